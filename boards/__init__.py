@@ -1,0 +1,1 @@
+"""Board files and example wiring files. They install as the package `pixelwire_boards`."""

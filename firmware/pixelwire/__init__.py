@@ -1,0 +1,40 @@
+"""Datasheet-exact LED waveforms from an RP2040. Each name loads its module when it is first used."""
+
+import sys
+
+__version__ = "0.1.0"
+
+if sys.implementation.name == "micropython" and sys.implementation.version[:2] < (1, 24):
+    raise ImportError("pixelwire needs MicroPython 1.24 or later: `pixelwire flash` installs it")
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .colours import hsv as hsv
+    from .config import load as load
+    from .dm412 import DM412 as DM412
+    from .matrix import Matrix as Matrix
+    from .neopixel import NeoPixel as NeoPixel
+    from .strip import Strip as Strip
+
+_HOMES = {
+    "Strip": "strip",
+    "DM412": "dm412",
+    "NeoPixel": "neopixel",
+    "Matrix": "matrix",
+    "hsv": "colours",
+    "load": "config",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        return getattr(__import__("pixelwire." + _HOMES[name], None, None, (name,)), name)
+    if name in ("chips", "effects", "stream"):
+        return __import__("pixelwire." + name, None, None, ("__name__",))
+    # MicroPython's `from pixelwire import module` does not survive an AttributeError from here.
+    if sys.implementation.name == "micropython" and name[0] != "_":
+        try:
+            return __import__("pixelwire." + name, None, None, ("__name__",))
+        except ImportError:
+            pass
+    raise AttributeError("pixelwire has no '%s'" % name)

@@ -1,0 +1,1 @@
+"""The PC side of pixelwire: the CLI, the link to a board, virtual boards, receivers and pictures."""

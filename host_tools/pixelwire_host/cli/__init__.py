@@ -1,0 +1,45 @@
+"""The `pixelwire` command. Each module here holds a command or two, and imports what is heavy late."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import typer
+
+from pixelwire import __version__
+
+from ..errors import PixelwireError
+
+app = typer.Typer(
+    help="Drive LED chips from a Raspberry Pi Pico, and prove the waveform.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pixelwire {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0 for success, 1 for a failed check or an error, and 2 for a wrong command line."""
+    try:
+        app(prog_name="pixelwire")
+    except PixelwireError as error:
+        sys.exit(f"error: {error}")
+    except OSError as error:
+        sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")

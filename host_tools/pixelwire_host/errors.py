@@ -1,0 +1,19 @@
+"""Errors that users can act on. The CLI prints them as one line."""
+
+
+class PixelwireError(Exception):
+    """The message names the cause and the cure."""
+
+
+class LinkError(PixelwireError):
+    """The board cannot be reached, or stopped answering."""
+
+
+class DeviceError(PixelwireError):
+    """Code on the board raised. The message is the exception's line of the board's traceback."""
+
+    def __init__(self, traceback: str, output: str = "") -> None:
+        self.traceback = traceback.replace("\r\n", "\n").strip()
+        self.output = output
+        super().__init__(self.traceback.rpartition("\n")[2])
+        self.add_note(self.traceback)

@@ -1,0 +1,147 @@
+"""The receiver for single-wire chips: pulse widths are bits, and a long rest is the reset."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pixelwire.chips import Chip
+
+from ..trace import Times, Trace, format_ns
+from .base import Bits, Frame, Receiver, cut_ends
+from .judge import Severity, Violation
+
+# A rest longer than this, and than the chip allows inside a frame, is a stall or an attempt at a reset.
+_PAUSE_NS = 9000
+
+
+class SingleWireReceiver(Receiver):
+    def __init__(self, chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False):
+        super().__init__(chip, n=n, order=order, excerpt=excerpt)
+        self.pause_ns = max(_PAUSE_NS, chip.rest0_limits_ns[1] or 0, chip.period_limits_ns[1] or 0)
+        # Pulses longer than this are ones. A caller that has seen the whole trace may know better.
+        self.threshold_ns = ((chip.pulse0_limits_ns[1] or 0) + chip.pulse1_limits_ns[0]) / 2
+        self.pending: Times = np.empty(0)  # the edges of the frame under way, from its first pulse
+        self._header_bits = 8 * chip.header_bytes()
+        self._reset_ns = chip.reset_limits_us[0] * 1000
+        self._started = False
+        self._rest_since: float | None = None  # None until the line has been at rest
+        self._now_ns = 0.0
+
+    def feed(self, trace: Trace) -> None:
+        signal = trace.signals["data"]
+        self.judge.resolution_ns = trace.resolution_ns
+        self._now_ns = trace.end_ns
+        if not self._started and signal.initial == self.chip.rests_high:
+            self._rest_since = trace.start_ns
+        self._started = True
+        edges = signal.edges
+        if self._rest_since is None and len(edges):
+            self._rest_since, edges = float(edges[0]), edges[1:]
+        edges = np.concatenate([self.pending, edges])
+
+        ends = edges[1::2]
+        rests = np.append(edges[2::2], trace.end_ns)[: len(ends)] - ends
+        first = 0
+        for last in np.flatnonzero(rests > self.pause_ns + self.judge.slack_ns).tolist():
+            latched = bool(rests[last] >= self._reset_ns - self.judge.slack_ns)
+            still_resting = 2 * last + 2 == len(edges)
+            frame_edges = edges[2 * first : 2 * last + 2]
+            if latched or (not still_resting and self._could_be_whole(frame_edges)):
+                self._take(frame_edges, latched=latched)
+                first = last + 1
+        self.pending = edges[2 * first :]
+
+    def finish(self) -> None:
+        edges, self.pending = self.pending, np.empty(0)
+        whole = len(edges) - len(edges) % 2
+        if whole:
+            self._take(edges[:whole], latched=False, cut_end=True)
+        if whole < len(edges) and self._now_ns - edges[-1] > self.pause_ns:
+            stuck = np.array([self._now_ns - edges[-1]])
+            self.judge.check("pulse 1", edges[-1:], stuck, self.chip.pulse1_limits_ns, lambda _: {})
+
+    def _began_earlier(self, edges: Times) -> bool:
+        first = self._excerpt and not self._frames_seen
+        return first and bool(edges[0] - (self._rest_since or 0) <= self.pause_ns)
+
+    def _could_be_whole(self, edges: Times) -> bool:
+        """Tells a reset that is too short, which follows a whole frame, from a stall inside one."""
+        bits = len(edges) // 2
+        if self._began_earlier(edges):
+            return True
+        if self.n is not None and bits < 8 * self.chip.frame_bytes(self.n):
+            return False
+        return (bits - self._header_bits) % self.pixel_bits == 0
+
+    def _take(self, edges: Times, *, latched: bool, cut_end: bool = False) -> None:
+        cut_start = self._began_earlier(edges)
+        starts, ends = edges[0::2], edges[1::2]
+        bits = (ends - starts > self.threshold_ns).astype(np.uint8)
+        # Without its start, a frame's pixels can only be counted back from its end.
+        lead = len(bits) % self.pixel_bits if cut_start and not cut_end else self._header_bits
+
+        def locate(time_ns: float) -> dict[str, Any]:
+            pixel, bit = divmod(int(np.searchsorted(starts, time_ns, "right")) - 1 - lead, self.pixel_bits)
+            return {"frame": self._frames_seen} | ({"pixel": pixel, "bit": bit} if pixel >= 0 else {})
+
+        self._judge_reset(starts[0])
+        self._judge_bits(starts, ends, bits, locate)
+        if not cut_start:
+            self._judge_header(starts[0], bits)
+            if not cut_end:
+                self._judge_length(ends[-1], len(bits) - lead)
+        end_ns = float(ends[-1]) + (self._reset_ns if latched else 0)
+        pixels = self.pixels_in(bits[lead:])
+        self._add(Frame(float(starts[0]), end_ns, pixels, bits, latched, cut_ends(cut_start, cut_end)))
+        self._rest_since = float(ends[-1])
+
+    def _judge_reset(self, first_pulse_ns: float) -> None:
+        since = np.array([self._rest_since or 0.0])
+        rest = first_pulse_ns - since
+        if not self._frames_seen and (self._excerpt or rest[0] >= self._reset_ns):
+            return  # no frame came before, so this is idle time and not a reset to measure
+        most_us = self.chip.reset_limits_us[1]
+        limits = (self._reset_ns, most_us and most_us * 1000)
+        self.judge.check("reset", since, rest, limits, lambda _: {"frame": self._frames_seen})
+
+    def _judge_bits(self, starts: Times, ends: Times, bits: Bits, locate: Any) -> None:
+        chip, check = self.chip, self.judge.check
+        for bit, limits in enumerate((chip.pulse0_limits_ns, chip.pulse1_limits_ns)):
+            check(f"pulse {bit}", starts[bits == bit], (ends - starts)[bits == bit], limits, locate)
+
+        rests = starts[1:] - ends[:-1]
+        stalled = rests > self.pause_ns + self.judge.slack_ns
+        for bit, limits in enumerate((chip.rest0_limits_ns, chip.rest1_limits_ns)):
+            if limits != (0, None):
+                # Revisions of one part disagree about rests, so they only warn.
+                chosen = (bits[:-1] == bit) & ~stalled
+                check(f"rest after {bit}", ends[:-1][chosen], rests[chosen], limits, locate, "warning")
+        check("period", starts[:-1][~stalled], np.diff(starts)[~stalled], chip.period_limits_ns, locate)
+        check("stall", ends[:-1][stalled], rests[stalled], (0, self.pause_ns), locate)
+
+    def _judge_header(self, time_ns: float, bits: Bits) -> None:
+        if self._header_bits and len(bits) >= self._header_bits:
+            codes, complements = np.split(bits[: self._header_bits], 2)
+            if wrong := int(np.sum(codes == complements)):
+                message = f"{wrong} bits of the current codes are not followed by their complements"
+                self._report(time_ns, "header", message, wrong, 0)
+
+    def _judge_length(self, time_ns: float, bits: int) -> None:
+        chip_bits = self.pixel_bits * self.chip.pixels_per_chip
+        if bits % chip_bits:
+            # That a part-used chip needs padding is inferred, so whole pixels only warn.
+            severity: Severity = "error" if bits % self.pixel_bits else "warning"
+            message = (
+                f"the frame ends {bits % chip_bits} bits into a chip of {chip_bits}; "
+                f"a stall of {format_ns(self._reset_ns)} or more would do that"
+            )
+            self._report(time_ns, "length", message, bits % chip_bits, chip_bits, severity)
+
+    def _report(
+        self, time_ns: float, rule: str, message: str, bits: int, due: int, severity: Severity = "error"
+    ) -> None:
+        self.judge.report(
+            Violation(float(time_ns), rule, message, bits, (due, due), "bits", severity, self._frames_seen)
+        )
