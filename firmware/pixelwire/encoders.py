@@ -27,7 +27,10 @@ def header(chip: "Chip", order: "str | None" = None, channel_ma: "Any" = None) -
 
 
 def encode(
-    chip: "Chip", pixels: "Iterable[int | Sequence[int]]", order: "str | None" = None, channel_ma: "Any" = None
+    chip: "Chip",
+    pixels: "Iterable[int | Sequence[int]]",
+    order: "str | None" = None,
+    channel_ma: "Any" = None,
 ) -> bytes:
     channels = chip.wire_channels(order)
     colours = [levels(pixel, len(channels), chip.depth) for pixel in pixels]

@@ -1,7 +1,12 @@
-"""The `pixelwire` command. Each module here holds a command or two, and imports what is heavy late."""
+"""The `pixelwire` command. Each command is the function of that name in the module of that name.
+
+Those modules import what is heavy inside the function, so that `--help` is quick.
+"""
 
 from __future__ import annotations
 
+import importlib
+import importlib.util
 import sys
 from typing import Annotated
 
@@ -33,6 +38,12 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+_COMMANDS = "flash verify show run repl diagnose image emulate preview decode stream chips calc"
+for _name in _COMMANDS.split():
+    if importlib.util.find_spec(f"{__name__}.{_name}"):
+        app.command(_name)(getattr(importlib.import_module(f"{__name__}.{_name}"), _name))
 
 
 def main() -> None:

@@ -37,7 +37,9 @@ def print_timings(measurements: Sequence[Measurement], counts: Counter[str]) -> 
     for each in measurements:
         limit = "none" if each.limits == (0, None) else format_limits(each.limits)
         verdict = f"{counts[each.rule]} outside" if counts[each.rule] else "ok"
-        timings.add_row(each.rule, format_ns(each.least), format_ns(each.most), str(each.count), limit, verdict)
+        timings.add_row(
+            each.rule, format_ns(each.least), format_ns(each.most), str(each.count), limit, verdict
+        )
     if measurements:
         console.print(timings)
 
@@ -47,6 +49,9 @@ def print_violations(violations: Sequence[Violation], counts: Counter[str]) -> N
     for violation in violations:
         if shown[violation.rule] < _VIOLATIONS_SHOWN:
             shown[violation.rule] += 1
-            console.print(f"{violation.severity}: {violation}", style="red" if violation.severity == "error" else "yellow")
+            console.print(
+                f"{violation.severity}: {violation}",
+                style="red" if violation.severity == "error" else "yellow",
+            )
     for rule, hidden in (counts - shown).items():
         console.print(f"... and {hidden} more of '{rule}'")

@@ -12,7 +12,9 @@ from .single_wire import SingleWireReceiver
 __all__ = ["Frame", "Measurement", "Pixel", "Receiver", "Violation", "receiver_for"]
 
 
-def receiver_for(chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False) -> Receiver:
+def receiver_for(
+    chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False
+) -> Receiver:
     """A single-wire chip reads the signal `data`; DM412 reads `cki`, `dai` and, if it is there, `sti`."""
     kind = ClockedReceiver if chip.clocked else SingleWireReceiver
     return kind(chip, n=n, order=order, excerpt=excerpt)

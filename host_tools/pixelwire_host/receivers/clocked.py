@@ -110,7 +110,9 @@ class ClockedReceiver(Receiver):
         spare = len(bits) % self.pixel_bits
         cut_start = self._excerpt and not self._frames_seen and spare != 0 and latched
         if latched and spare and not cut_start:
-            message = f"{len(bits)} clocks before the latch: {spare} more than whole chips of {self.pixel_bits}"
+            message = (
+                f"{len(bits)} clocks before the latch: {spare} more than whole chips of {self.pixel_bits}"
+            )
             self._report(end_ns, "clock count", message, len(bits), len(bits) - spare)
         # The last bit sent stays in the nearest chip.
         pixels = self.pixels_in(bits[spare:] if latched else bits)[::-1]
@@ -118,5 +120,9 @@ class ClockedReceiver(Receiver):
         self._add(Frame(start_ns, end_ns, pixels, bits, latched, cut_ends(cut_start, not latched)))
         self._latched_at = end_ns
 
-    def _report(self, time_ns: float, rule: str, message: str, count: int, due: int, unit: str = "clocks") -> None:
-        self.judge.report(Violation(float(time_ns), rule, message, count, (due, due), unit, frame=self._frames_seen))
+    def _report(
+        self, time_ns: float, rule: str, message: str, count: int, due: int, unit: str = "clocks"
+    ) -> None:
+        self.judge.report(
+            Violation(float(time_ns), rule, message, count, (due, due), unit, frame=self._frames_seen)
+        )

@@ -1,0 +1,92 @@
+"""The one interface to a board, whether it is physical, emulated or simulated."""
+
+from __future__ import annotations
+
+import ast
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+from .errors import DeviceError, LinkError
+
+Kind = Literal["physical", "emulated", "simulated"]
+
+_POLL_S = 0.05
+
+
+class Board(ABC):
+    """Runs MicroPython source. Globals last from one program to the next, and nothing here resets the board.
+
+    Seconds are the board's own: virtual on an emulated or a simulated one.
+    """
+
+    kind: Kind
+    name: str  # as reports give it
+    running = False
+
+    @abstractmethod
+    def start(self, code: str) -> None:
+        """Begin a program and return at once."""
+
+    @abstractmethod
+    def poll(self, seconds: float) -> str:
+        """Let the program run that long at most, and return what it printed. If it raised, so does this."""
+
+    @abstractmethod
+    def write(self, data: bytes) -> None:
+        """Send bytes to the running program's stdin."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def run(self, code: str, timeout_s: float = 10, on_output: Callable[[str], object] | None = None) -> str:
+        """Run a program to its end and return what it printed. `timeout_s` is the longest silence."""
+        self.start(code)
+        output, silent_s = "", 0.0
+        while self.running:
+            if silent_s >= timeout_s:
+                self.interrupt()
+                raise LinkError(
+                    f"the program on {self.name} was silent for {timeout_s:g} s, so it was stopped"
+                )
+            text = ""
+            try:
+                text = self.poll(_POLL_S)
+            except DeviceError as error:
+                text, error.output = error.output, output + error.output
+                raise
+            finally:
+                if text and on_output:
+                    on_output(text)
+            output += text
+            silent_s = 0.0 if text else silent_s + _POLL_S
+        return output
+
+    def eval(self, expression: str) -> Any:
+        """The value of an expression whose repr is a Python literal."""
+        return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
+
+    def interrupt(self) -> str:
+        """Press Ctrl-C until the program ends, and return the last that it printed."""
+        output = ""
+        for _ in range(8):
+            if not self.running:
+                break
+            self.write(b"\x03")
+            try:
+                output += self.poll(0.5)
+            except DeviceError as error:
+                if not str(error).startswith("KeyboardInterrupt"):
+                    raise
+                output += error.output
+        if self.running:
+            raise LinkError(
+                f"the program on {self.name} ignores Ctrl-C: unplug the board and plug it in again"
+            )
+        return output
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
