@@ -1,0 +1,1 @@
+"""Puts MicroPython, the library and the wiring on a board."""

@@ -1,0 +1,75 @@
+"""A board's file system, seen from the host. Paths are from its root, with no leading slash."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from importlib import resources
+from typing import Any, Literal, Self
+
+from ..board import Board
+from ..errors import LinkError, PixelwireError
+
+_NAMESPACE = "_pixelwire_files"  # keeps the user's globals clear
+_CHUNK_BYTES = 8192
+_WINDOW_BITS = 12  # what the board must allocate to unpack a chunk
+
+
+class BoardFiles:
+    def __init__(self, board: Board) -> None:
+        self.board = board
+
+    def __enter__(self) -> Self:
+        source = resources.files(__package__).joinpath("on_board.py").read_text(encoding="utf-8")
+        self.board.run(f"{_NAMESPACE} = {{}}\nexec({source!r}, {_NAMESPACE})")
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        leave = f"{_NAMESPACE}['leave']()\ndel {_NAMESPACE}"
+        if error is None:
+            self.board.run(leave)
+        elif isinstance(error, PixelwireError) and not isinstance(error, LinkError):
+            with suppress(PixelwireError):
+                self.board.run(leave)
+
+    def _call(self, function: str, *arguments: object) -> Any:
+        return self.board.eval(f"{_NAMESPACE}[{function!r}](*{arguments!r})")
+
+    def kind(self, path: str) -> Literal["file", "folder"] | None:
+        return self._call("kind", path)  # type: ignore[no-any-return]
+
+    def read(self, path: str, most: int) -> bytes | None:
+        """The start of a file, or None if there is no such file."""
+        data: bytes | None = self._call("read", path, most)
+        return data
+
+    def mentions(self, path: str, text: str) -> bool:
+        """Whether a Python file has that text outside its comments."""
+        return bool(self._call("mentions", path, text.encode()))
+
+    def digests(self, paths: Sequence[str]) -> dict[str, str | None]:
+        """Each file's SHA-256 in hex, or None if there is no such file."""
+        lines = self.board.run(f"{_NAMESPACE}['digests']({list(paths)!r})").split()
+        if len(lines) != len(paths):
+            raise LinkError(f"a timer or thread on {self.board.name} is printing: stop it, and try again")
+        return {path: None if line == "None" else line for path, line in zip(paths, lines, strict=True)}
+
+    def space(self) -> tuple[int, int]:
+        """The bytes in a block, and the free blocks."""
+        block_bytes, free_blocks = self._call("space")
+        return block_bytes, free_blocks
+
+    def write_new(self, path: str, data: bytes, on_bytes: Callable[[int], object]) -> None:
+        for start in range(0, len(data) or 1, _CHUNK_BYTES):
+            chunk = data[start : start + _CHUNK_BYTES]
+            self._call("append", path, base64.b64encode(zlib.compress(chunk, 9, _WINDOW_BITS)))
+            on_bytes(len(chunk))
+
+    def remove_tree(self, path: str) -> None:
+        self._call("remove_tree", path)
+
+    def move(self, moves: Sequence[tuple[str, str | None]]) -> None:
+        """Rename files in order, or remove those with no target. It finishes even if the link is lost."""
+        self._call("move", list(moves))

@@ -1,0 +1,53 @@
+"""A MicroPython image, and what it says about itself."""
+
+from __future__ import annotations
+
+import re
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..board_table import FLASH_ADDRESS, SECTOR_BYTES, BoardSpec
+from ..errors import PixelwireError
+from .uf2 import Pages, read_uf2
+
+OLDEST_VERSION = (1, 24)
+
+# The Pico SDK's binary info for a block device, tagged "MP": its name's address, its own, and its size.
+_BLOCK_DEVICE = re.compile(rb"\x07\x00MP...\x10(...\x10.{4})", re.DOTALL)
+_VERSION = re.compile(rb"MicroPython v?(\d{1,3})\.(\d{1,3})")
+
+
+@dataclass(frozen=True)
+class Firmware:
+    path: Path
+    pages: Pages
+    version: tuple[int, int] | None  # None for a build that names itself otherwise
+    regions: tuple[tuple[int, int], ...]  # each file system's start in the flash, and its blocks
+
+    def check_suits(self, spec: BoardSpec) -> None:
+        if (spec.fs_start, spec.fs_blocks) not in self.regions:
+            raise PixelwireError(
+                f"{self.path} is not built for the {spec.title} (it keeps its files elsewhere in the flash): "
+                f"use {spec.image}, or name the right board with --board"
+            )
+
+
+def read_firmware(path: Path) -> Firmware:
+    pages = read_uf2(path)
+    flash = b"".join(pages[address] for address in sorted(pages))
+    devices = [struct.unpack("<2I", match[1]) for match in _BLOCK_DEVICE.finditer(flash)]
+    if not devices:
+        raise PixelwireError(f"{path} is not MicroPython: use MicroPython's .uf2 file for this board")
+    named = _VERSION.search(flash)
+    version = (int(named[1]), int(named[2])) if named else None
+    if version and version < OLDEST_VERSION:
+        raise PixelwireError(
+            f"{path} is MicroPython {dotted(version)}: use {dotted(OLDEST_VERSION)} or later"
+        )
+    regions = tuple((address - FLASH_ADDRESS, size // SECTOR_BYTES) for address, size in devices)
+    return Firmware(path, pages, version, regions)
+
+
+def dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))

@@ -1,0 +1,61 @@
+"""Reads TOML as people and their editors save it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .errors import PixelwireError
+
+MAX_BYTES = 65_536
+
+# Word processors and web pages put these in. No key or value of ours holds one.
+_TYPOGRAPHY = {
+    **dict.fromkeys(map(ord, "\u201c\u201d\u201e"), '"'),
+    **dict.fromkeys(map(ord, "\u2018\u2019"), "'"),
+    **dict.fromkeys(map(ord, "\u00a0\u202f\u3000"), " "),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\x1a"), ""),
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise PixelwireError(f"cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise PixelwireError(f"is over the limit of {MAX_BYTES:,} bytes: is it the right file?")
+    text = re.sub("\r+\n|\r", "\n", _decode(data)).translate(_TYPOGRAPHY)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise PixelwireError(f"is not valid TOML: {error}{_quote_line(text, str(error))}") from None
+    except (RecursionError, ValueError):
+        raise PixelwireError("holds a value too long or too deeply nested to read") from None
+
+
+def _decode(data: bytes) -> str:
+    """Bytes of a legacy code page can only be in comments, so replacing them loses nothing."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data.count(0) > len(data) // 4:  # UTF-16 with no mark
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    return data.decode(encoding, errors="replace")
+
+
+def _quote_line(text: str, complaint: str) -> str:
+    place = re.search(r"at line (\d+)", complaint)
+    line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip()
+    if re.search(r"=\s*(?!true\b|false\b)[A-Za-z]", line):
+        return f" in {line[:60]!r}: put text in quotes, and write true and false in lower case"
+    if re.search(r"=\s*\d+,\d", line):
+        return f" in {line[:60]!r}: write numbers as 0.5 or 1024, with no comma"
+    return f" in {line[:60]!r}"

@@ -1,0 +1,192 @@
+"""What is connected to a board: read from a wiring file, flags or the board's stored JSON, and checked."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pixelwire import checks
+from pixelwire.chips import Chip
+from pixelwire_pio import timing
+
+from . import wiring_values as values
+from .board import Board
+from .board_table import DEFAULT_BOARD, BoardSpec, get_board
+from .errors import PixelwireError
+from .flashing.board_files import BoardFiles
+from .toml_file import MAX_BYTES, read_toml
+from .wiring_capacity import check_capacity
+
+STORED_PATH = "pixelwire.json"
+STORED_VERSION = 1
+
+_TOP_KEYS = ("board", "freq", "stream", "strips")
+_LONGEST_MESSAGE = 400  # messages quote values, which may be of any length
+
+
+@dataclass(frozen=True)
+class StripWiring:
+    name: str
+    chip: Chip
+    n: int
+    pins: dict[str, int]  # by the driver's keyword
+    options: dict[str, Any]  # only those that were given
+    effect: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        effect = {"effect": self.effect} if self.effect else {}
+        return {"name": self.name, "chip": self.chip.name, "n": self.n, **self.pins, **self.options, **effect}
+
+
+@dataclass(frozen=True)
+class Wiring:
+    board: BoardSpec
+    freq: int  # the system clock
+    strips: tuple[StripWiring, ...]
+    stream: bool = False
+
+    @property
+    def plays_at_power_on(self) -> bool:
+        return self.stream or any(strip.effect for strip in self.strips)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "version": STORED_VERSION,
+            "board": self.board.name,
+            "freq": self.freq,
+            "stream": self.stream,
+            "strips": [strip.as_json() for strip in self.strips],
+        }
+
+    @classmethod
+    def from_json(cls, document: object) -> Wiring:
+        """The inverse of `as_json`, with all the checks of a wiring file."""
+        top = values.table(document, ("version", *_TOP_KEYS)) if _is_our_version(document) else {}
+        strips = top.get("strips")
+        if not isinstance(strips, list) or not all(isinstance(strip, dict) for strip in strips):
+            raise PixelwireError(f"it is not a wiring of version {STORED_VERSION}")
+        tables = [dict(strip) for strip in strips]
+        return _wiring(top, [(table.pop("name", None), table) for table in tables])
+
+
+def read_wiring(path: Path | str, board: str | None = None) -> Wiring:
+    """`board` takes the place of the file's own."""
+    with _blaming(str(path)):
+        document = read_toml(Path(path))
+        for key in document:
+            if key.lower() in values.STRIP_KEYS and key.lower() not in _TOP_KEYS:
+                raise PixelwireError(f"'{key}' belongs to a strip: put it under a [strips.NAME] line")
+        top = values.table(document, _TOP_KEYS)
+        strips = top.get("strips", {})
+        if not isinstance(strips, dict) or not all(isinstance(strip, dict) for strip in strips.values()):
+            raise PixelwireError("each strip needs a line of its own such as [strips.porch] above its keys")
+        return _wiring(top | ({"board": board} if board else {}), list(strips.items()))
+
+
+def one_strip(chip: str, pin: int | str, n: int, board: str = DEFAULT_BOARD) -> Wiring:
+    """A wiring of one strip named "strip". For a clocked chip, `pin` is "cki,dai[,sti[,dao]]"."""
+    row, numbers = values.chip(chip), str(pin).split(",")
+    roles: tuple[str, ...]
+    if row.clocked:
+        roles, least, form = values.CLOCKED_PINS, 2, "cki,dai[,sti[,dao]], as in --pin 2,3,4"
+    elif row.has_backup:
+        roles, least, form = ("pin", "backup"), 1, "pin[,backup], as in --pin 2"
+    else:
+        roles, least, form = ("pin",), 1, "one pin, as in --pin 2"
+    if not least <= len(numbers) <= len(roles):
+        raise PixelwireError(f"{row.name} takes {form}")
+    entries = {"chip": chip, "n": n, **dict(zip(roles, numbers, strict=False))}
+    return _wiring({"board": board}, [("strip", entries)])
+
+
+def stored_wiring(board: Board) -> Wiring | None:
+    """The wiring that `flash` left on the board."""
+    with BoardFiles(board) as files:
+        data = files.read(STORED_PATH, MAX_BYTES)
+    if data is None:
+        return None
+    try:
+        return Wiring.from_json(json.loads(data))
+    except (PixelwireError, ValueError, RecursionError) as error:
+        raise PixelwireError(
+            f"the wiring stored on {board.name} cannot be used ({error}): "
+            "run `pixelwire flash` with a wiring file"
+        ) from None
+
+
+def _is_our_version(document: object) -> bool:
+    return isinstance(document, dict) and document.get("version") == STORED_VERSION
+
+
+@contextmanager
+def _blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except (PixelwireError, ValueError) as error:
+        message = str(error)
+        if len(message) > _LONGEST_MESSAGE:
+            message = f"{message[:_LONGEST_MESSAGE]}..."
+        raise PixelwireError(f"{place}: {message}" if place else message) from None
+
+
+def _wiring(top: dict[str, Any], named_tables: list[tuple[object, dict[str, Any]]]) -> Wiring:
+    with _blaming(""):
+        board = get_board(top.get("board", DEFAULT_BOARD))
+        freq = values.system_clock(top.get("freq", board.freq))
+        stream = values.flag("stream", top.get("stream", False))
+    if not named_tables:
+        raise PixelwireError("there are no strips: add a [strips.NAME] table with chip, pin and n")
+    strips: list[StripWiring] = []
+    for name, table in named_tables:
+        with _blaming(f"strip {name!r:.50}"):
+            strip = _strip(values.strip_name(name), table, board, freq)
+            _check_beside(strips, strip)
+            if stream and strip.effect:
+                raise PixelwireError("an effect cannot play while stream is true: remove one of the two")
+        strips.append(strip)
+    check_capacity(strips, freq)
+    return Wiring(board, freq, tuple(strips), stream)
+
+
+def _strip(name: str, table: dict[str, Any], board: BoardSpec, clock_hz: int) -> StripWiring:
+    for key in table:
+        if key.lower() in ("board", "stream"):
+            raise PixelwireError(f"'{key}' is for the whole file: move it above the first [strips.NAME] line")
+    entries = values.table(table, values.STRIP_KEYS)
+    for key, example in (("chip", 'chip = "tm1912"'), ("n", "n = 64, the number of pixels")):
+        if key not in entries:
+            raise PixelwireError(f"'{key}' is missing: add a line such as {example}")
+    chip = values.chip(entries["chip"])
+    n = checks.whole("n", entries["n"], 1, checks.MAX_PIXELS)
+    values.check_keys_suit(chip, entries)
+    pins, options = values.pins(entries, board), values.options(entries, chip)
+    if chip.clocked:
+        timing.clocked(chip, options.get("freq", values.DEFAULT_CLOCKED_HZ), clock_hz)
+    else:
+        _check_clock_suits(chip, clock_hz, board)
+        timing.check_length(chip, n + options.get("skip", 0), clock_hz)
+    effect = values.effect(entries["effect"]) if "effect" in entries else None
+    return StripWiring(name, chip, n, pins, options, effect)
+
+
+def _check_clock_suits(chip: Chip, clock_hz: int, board: BoardSpec) -> None:
+    try:
+        timing.single_wire(chip, clock_hz)
+    except ValueError:  # its cure is for a program, not for a wiring file
+        raise PixelwireError(
+            f"a {clock_hz} Hz clock cannot make {chip.name}'s timing: set freq = {board.freq}"
+        ) from None
+
+
+def _check_beside(earlier: list[StripWiring], strip: StripWiring) -> None:
+    if any(other.name == strip.name for other in earlier):
+        raise PixelwireError("two strips have this name: rename one")
+    users = {pin: f"{role} of '{other.name}'" for other in earlier for role, pin in other.pins.items()}
+    for role, pin in strip.pins.items():
+        if pin in users:
+            raise PixelwireError(f"GP{pin} is both its {role} and the {users[pin]}: give each its own pin")
+        users[pin] = f"{role} of '{strip.name}'"

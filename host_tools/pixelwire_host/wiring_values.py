@@ -1,0 +1,172 @@
+"""Checks each value of a wiring, and gives it in the one form that is stored."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Collection
+from typing import Any
+
+from pixelwire import checks, chips, encoders
+from pixelwire.chips import Chip
+
+from .board_table import BoardSpec
+from .errors import PixelwireError
+from .suggestions import unknown
+
+EFFECTS = ("rainbow", "chase", "breathe", "twinkle", "fire")
+CLOCKED_PINS = ("cki", "dai", "sti", "dao")
+DEFAULT_CLOCKED_HZ = 1_000_000
+
+_SINGLE_WIRE_KEYS = ("pin", "backup", "skip")
+_CLOCKED_KEYS = (*CLOCKED_PINS, "freq", "latch_us", "latch_wait_us")
+_OUTPUT_OPTIONS = ("order", "brightness", "gamma", "white_balance", "max_ma", "channel_ma", "invert")
+STRIP_KEYS = ("chip", "n", "effect", *_SINGLE_WIRE_KEYS, *_CLOCKED_KEYS, *_OUTPUT_OPTIONS)
+
+_CRYSTAL_HZ = 12_000_000
+_VCO_HZ = range(63 * _CRYSTAL_HZ, 1_600_000_001, _CRYSTAL_HZ)  # 750 to 1600 MHz
+
+
+def table(value: object, known: Collection[str]) -> dict[str, Any]:
+    """A table with its keys in lower case and its quoted numbers unquoted."""
+    if not isinstance(value, dict):
+        raise PixelwireError(f"expected a table of keys and values, not {value!r}")
+    entries: dict[str, Any] = {}
+    for spelling, entry in value.items():
+        key = spelling.lower().replace("-", "_")
+        if key not in known:
+            raise unknown("key", spelling, known)
+        if key in entries:
+            raise PixelwireError(f"'{key}' is given twice: remove one")
+        entries[key] = [_unquote(each) for each in entry] if isinstance(entry, list) else _unquote(entry)
+    return entries
+
+
+def _unquote(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    text = value.strip()
+    if re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", text):
+        return float(text) if "." in text else int(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def flag(key: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise PixelwireError(f"{key} must be true or false, not {value!r}")
+    return value
+
+
+def system_clock(value: object) -> int:
+    hz = checks.whole("freq, the system clock in Hz,", value, 48_000_000, 250_000_000)
+    possible = {
+        vco // (first * second)
+        for vco in _VCO_HZ
+        for first in range(1, 8)
+        for second in range(1, 8)
+        if vco % (first * second * 1000) == 0
+    }
+    if hz not in possible:
+        nearest = min(possible, key=lambda other: abs(other - hz))
+        raise PixelwireError(f"the RP2040 cannot make a freq of {hz} Hz: the nearest is {nearest}")
+    return hz
+
+
+def strip_name(name: object) -> str:
+    if not (isinstance(name, str) and name.isascii() and name.isidentifier() and len(name) <= 40):
+        raise PixelwireError(
+            "a name becomes a Python variable: use up to 40 of A-Z, a-z, 0-9 and _, with no digit first"
+        )
+    if keyword.iskeyword(name) or name in ("help", "print", "pixelwire") or name.startswith("__"):
+        raise PixelwireError("a name becomes a Python variable, and that one is taken: choose another")
+    return name
+
+
+def chip(name: object) -> Chip:
+    key = str(name).lower().replace("-", "_")
+    if key not in chips.names():
+        raise unknown("chip", name, chips.names())
+    return chips.get(key)
+
+
+def effect(name: object) -> str:
+    if str(name).lower() not in EFFECTS:
+        raise unknown("effect", name, EFFECTS)
+    return str(name).lower()
+
+
+def check_keys_suit(chip: Chip, entries: dict[str, Any]) -> None:
+    own, others = (_CLOCKED_KEYS, _SINGLE_WIRE_KEYS) if chip.clocked else (_SINGLE_WIRE_KEYS, _CLOCKED_KEYS)
+    suitable = [key for key in own if key != "backup" or chip.has_backup]
+    for key in (*own, *others):
+        if key in entries and key not in suitable:
+            raise PixelwireError(f"'{key}' does not apply to {chip.name}, which takes {', '.join(suitable)}")
+    for key in ("cki", "dai") if chip.clocked else ("pin",):
+        if key not in entries:
+            raise PixelwireError(f"'{key}' is missing: add the GPIO number, as in {key} = 2")
+
+
+def pins(entries: dict[str, Any], board: BoardSpec) -> dict[str, int]:
+    return {
+        role: _gpio(role, entries[role], board)
+        for role in ("pin", "backup", *CLOCKED_PINS)
+        if role in entries
+    }
+
+
+def _gpio(role: str, value: object, board: BoardSpec) -> int:
+    text = str(value).upper()
+    if spelled := re.fullmatch(r"(?:GP(?:IO)?[ _]?)?([0-9]{1,9})", text):
+        number = int(spelled[1])
+    elif text in board.labels:
+        number = board.labels[text]
+    else:
+        raise PixelwireError(f'{role} must be a GPIO number such as 2 or "GP2", not {value!r}')
+    if number not in board.pins:
+        fault = board.reserved.get(number)
+        fault = (
+            f"is reserved on the {board.title} (it {fault})" if fault else f"is no pin of the {board.title}"
+        )
+        raise PixelwireError(f"{role} GP{number} {fault}: use one of {_spans(board.pins)}")
+    return number
+
+
+def _spans(numbers: Collection[int]) -> str:
+    firsts = sorted(number for number in numbers if number - 1 not in numbers)
+    lasts = sorted(number for number in numbers if number + 1 not in numbers)
+    return ", ".join(f"GP{a}" if a == b else f"GP{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+
+
+def options(entries: dict[str, Any], chip: Chip) -> dict[str, Any]:
+    """The driver's keyword arguments, other than pins. The firmware's own checks raise ValueError."""
+    given = {
+        key: entries[key]
+        for key in (*_OUTPUT_OPTIONS, "skip", "freq", "latch_us", "latch_wait_us")
+        if key in entries
+    }
+    for key, least, most in (("brightness", 0, 1), ("gamma", 0.1, 5), ("max_ma", 1, 1_000_000)):
+        if key in given:
+            checks.number(key, given[key], least, most)
+    for key, least, most in (
+        ("skip", 0, checks.MAX_PIXELS - entries["n"]),
+        ("freq", 1, chip.max_clock_hz),
+        ("latch_us", 1, 200),
+        ("latch_wait_us", 2, 250),
+    ):
+        if key in given:
+            checks.whole(key, given[key], least, most)
+    if "order" in given:
+        chip.wire_channels(given["order"])
+        given["order"] = given["order"].upper()
+    if "invert" in given:
+        flag("invert", given["invert"])
+    if "white_balance" in given:
+        checks.per_channel("white_balance", given["white_balance"], len(chip.order), 0, 1)
+    if "channel_ma" in given:
+        encoders.header(chip, channel_ma=given["channel_ma"])
+        checks.per_channel("channel_ma", given["channel_ma"], len(chip.order), 0.1, 10_000)
+    elif "max_ma" in given and chip.channel_ma is None:
+        raise PixelwireError(f"max_ma needs channel_ma too, because the circuit sets {chip.name}'s current")
+    if "sti" in entries and given.keys() & {"latch_us", "latch_wait_us"}:
+        raise PixelwireError("latch_us and latch_wait_us time the auto-latch: remove them, or remove sti")
+    return given
