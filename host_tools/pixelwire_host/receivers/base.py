@@ -48,6 +48,7 @@ class Receiver(ABC):
     def __init__(self, chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False):
         self.chip = chip
         self.n = n
+        self.order = chip.order if order is None else order.upper()
         self.judge = Judge()
         self.frames: list[Frame] = []
         self.pixel_bits = 8 * chip.pixel_bytes()

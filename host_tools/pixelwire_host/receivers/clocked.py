@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from pixelwire.chips import Chip
 from ..trace import Signal, Times, Trace
 from .base import Frame, Receiver, cut_ends
 from .judge import Violation
+
+_Event = tuple[float, Callable[[], None]]
 
 
 def _until_next(times: Times, edges: Times) -> tuple[Times, Times]:
@@ -29,68 +32,105 @@ class ClockedReceiver(Receiver):
     def __init__(self, chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False):
         super().__init__(chip, n=n, order=order, excerpt=excerpt)
         self._signals: dict[str, Signal] = {}  # since the clock edge before the last latch
-        self._latched_at = -np.inf
-        self._now_ns = 0.0
+        self._latched_at = self._handled_until = -np.inf
+        self._start_ns = self._now_ns = 0.0
 
     def feed(self, trace: Trace) -> None:
         self.judge.resolution_ns = trace.resolution_ns
+        if not self._signals:
+            self._start_ns = trace.start_ns
         self._now_ns = trace.end_ns
         for name, signal in trace.signals.items():
             self._signals[name] = self._signals[name].followed_by(signal) if name in self._signals else signal
-        latches = self._manual_latches() if "sti" in self._signals else self._auto_latches()
-        for latch_ns in latches:
-            self._take(latch_ns, latched=True)
+        self._handle_events(ending=False)
         rises = _between(self._signals["cki"].edges_to(1), -np.inf, self._latched_at)
         keep_from = rises[-1] if len(rises) else self._latched_at
         self._signals = {name: signal.since(keep_from) for name, signal in self._signals.items()}
 
     def finish(self) -> None:
-        if self._signals and len(_between(self._signals["cki"].edges_to(1), self._latched_at, np.inf)):
-            self._take(self._now_ns, latched=False)
+        if self._signals:
+            self._handle_events(ending=True)
+            if len(_between(self._signals["cki"].edges_to(1), self._latched_at, np.inf)):
+                self._take(self._now_ns, latched=False)
 
-    def _frame(self, _time_ns: float) -> dict[str, Any]:
-        return {"frame": self._frames_seen}
+    def _handle_events(self, *, ending: bool) -> None:
+        """Each event is handled once, at the edge that completes it: at infinity, if that has not come."""
+        events = [*self._sti_events(), *self._dai_events()]
+        due = [event for event in events if event[0] > self._handled_until and (ending or event[0] < np.inf)]
+        for time_ns, handle in sorted(due, key=lambda event: event[0]):
+            handle()
+            self._handled_until = time_ns
 
-    def _manual_latches(self) -> Iterator[float]:
+    def _sti_events(self) -> Iterator[_Event]:
         """STI makes the latch transparent while it is low, so a frame is complete when it rises."""
-        chip, rises = self.chip, self._signals["cki"].edges_to(1)
-        falls = _between(self._signals["sti"].edges_to(0), self._latched_at, np.inf)
-        for fall, width in zip(*_until_next(falls, self._signals["sti"].edges_to(1)), strict=True):
-            at = np.array([fall])
-            self.judge.check("STI pulse", at, np.array([width]), (chip.latch_pulse_ns, None), self._frame)
-            last_clock = _between(rises, -np.inf, fall)[-1:]
-            self.judge.check("STI set-up", at, fall - last_clock, (chip.latch_setup_ns, None), self._frame)
-            if clocks := len(_between(rises, fall, fall + width)):
-                self._report(fall, "clock while latching", f"{clocks} clocks while STI was low", clocks, 0)
-            yield float(fall + width)
+        if sti := self._signals.get("sti"):
+            falls = [-np.inf] * (1 - sti.initial) + sti.edges_to(0).tolist()
+            for fall, rise in zip(falls, [*sti.edges_to(1).tolist(), np.inf], strict=False):
+                yield rise, partial(self._latch_by_sti, fall, rise)
 
-    def _auto_latches(self) -> Iterator[float]:
+    def _latch_by_sti(self, fall: float, rise: float) -> None:
+        chip, clocks = self.chip, self._signals["cki"].edges_to(1)
+        if stray := len(_between(clocks, fall, rise)):
+            message = f"{stray} clocks while STI was low"
+            self._report(max(fall, self._start_ns), "clock while latching", message, stray, 0)
+        if np.isfinite(rise - fall):
+            at, frame = np.array([fall]), {"frame": self._frames_seen}
+            self.judge.check("STI pulse", at, rise - at, (chip.latch_pulse_ns, None), lambda _: frame)
+            setup = fall - _between(clocks, -np.inf, fall)[-1:]
+            self.judge.check("STI set-up", at, setup, (chip.latch_setup_ns, None), lambda _: frame)
+        # STI's first rise at power-on, with nothing clocked in, is no frame.
+        if np.isfinite(rise) and (stray or np.isfinite(fall)):
+            self._take(rise, latched=True)
+
+    def _dai_events(self) -> Iterator[_Event]:
+        """Whole DAI pulses inside one high phase of CKI. A lone edge there is the next bit, set up early."""
         cki, dai, wanted = self._signals["cki"], self._signals["dai"], self.chip.auto_latch_pulses
-        rises = _between(cki.edges_to(1), self._latched_at, np.inf)
-        falls = np.append(cki.edges_to(0), np.inf)
-        falls = falls[np.searchsorted(falls, rises)]
-        dai_rises = dai.edges_to(1)
-        counts = np.searchsorted(dai_rises, falls) - np.searchsorted(dai_rises, rises, "right")
-        # One DAI edge in a high phase is only the next bit, set up early.
+        rises = cki.edges_to(1)
+        falls = np.append(cki.edges_to(0), np.inf)[1 if cki.initial else 0 :][: len(rises)]
+        edges = dai.edges[dai.initial :]  # from a rising one
+        firsts = np.searchsorted(edges[0::2], rises, "right")
+        counts = np.searchsorted(edges[1::2], falls, "right") - firsts
         for index in np.flatnonzero(counts > 1).tolist():
-            pulses = _between(dai_rises, rises[index], falls[index])
-            steps = _between(dai.edges, np.nextafter(pulses[0], -np.inf), falls[index])[: 2 * wanted]
-            if len(steps) < 2 * wanted and falls[index] == np.inf:
-                return  # still under way
-            if len(pulses) != wanted:
-                message = f"{len(pulses)} DAI pulses while CKI was high, but the latch takes {wanted}"
-                self._report(pulses[0], "auto-latch pulses", message, len(pulses), wanted, "pulses")
-            if len(steps) == 2 * wanted:
-                marks = np.concatenate([[rises[index]], steps, falls[index : index + 1]])
-                marks = marks[np.isfinite(marks)]
-                limits = (self.chip.auto_latch_step_ns, None)
-                self.judge.check("auto-latch step", marks[:-1], np.diff(marks), limits, self._frame)
-                yield float(steps[-1])
+            steps = edges[2 * firsts[index] : 2 * (firsts[index] + counts[index])]
+            if counts[index] >= wanted:
+                marks = np.append(rises[index], steps[: 2 * wanted])
+                yield float(marks[-1]), partial(self._latch_by_dai, marks)
+            yield float(falls[index]), partial(self._end_dai_pulses, steps, float(falls[index]))
+
+    def _latch_by_dai(self, marks: Times) -> None:
+        self._judge_steps(marks, self._frames_seen)
+        self._take(float(marks[-1]), latched=True)
+
+    def _end_dai_pulses(self, steps: Times, cki_fall: float) -> None:
+        pulses, wanted = len(steps) // 2, self.chip.auto_latch_pulses
+        frame = self._frames_seen - (pulses >= wanted)
+        if pulses > wanted or (pulses < wanted and np.isfinite(cki_fall)):
+            message = f"{pulses} DAI pulses while CKI was high, but the latch takes {wanted}"
+            limits = (wanted, wanted)
+            self.judge.report(
+                Violation(
+                    float(steps[0]), "auto-latch pulses", message, pulses, limits, "pulses", frame=frame
+                )
+            )
+        elif np.isfinite(cki_fall):
+            self._judge_steps(np.array([steps[-1], cki_fall]), frame)
+
+    def _judge_steps(self, marks: Times, frame: int) -> None:
+        limits = (self.chip.auto_latch_step_ns, None)
+        self.judge.check("auto-latch step", marks[:-1], np.diff(marks), limits, lambda _: {"frame": frame})
+
+    def _began_earlier(self, rises: Times) -> bool:
+        if not self._excerpt or self._frames_seen:
+            return False
+        return len(rises) < 2 or bool(rises[0] - self._start_ns <= 2 * np.diff(rises).max())
 
     def _take(self, end_ns: float, *, latched: bool) -> None:
         chip, cki, dai = self.chip, self._signals["cki"], self._signals["dai"]
         rises = _between(cki.edges_to(1), self._latched_at, end_ns)
-        bits = dai.levels_at(rises)
+        # Where one sample holds both edges, DAI is taken to have changed first, as in sigrok.
+        bits = dai.levels_at(np.nextafter(rises, np.inf))
+        falls = _between(cki.edges_to(0), self._latched_at, end_ns)
+        changes = _between(dai.edges, self._latched_at, end_ns)
 
         def locate(time_ns: float) -> dict[str, Any]:
             to_come = len(rises) - max(1, int(np.searchsorted(rises, time_ns, "right")))
@@ -102,13 +142,13 @@ class ClockedReceiver(Receiver):
 
         period = (1e9 / chip.max_clock_hz, None)
         self.judge.check("CKI period", rises[:-1], np.diff(rises), period, locate)
-        check("CKI high", rises, cki.edges_to(0), chip.clock_phase_ns)
-        check("CKI low", _between(cki.edges_to(0), self._latched_at, end_ns), rises, chip.clock_phase_ns)
-        check("DAI set-up", _between(dai.edges, self._latched_at, end_ns), rises, chip.setup_ns)
-        check("DAI hold", rises, _between(dai.edges, self._latched_at, end_ns), chip.hold_ns)
+        check("CKI high", rises, falls, chip.clock_phase_ns)
+        check("CKI low", falls, rises, chip.clock_phase_ns)
+        check("DAI set-up", changes, rises, chip.setup_ns)
+        check("DAI hold", rises, changes, chip.hold_ns)
 
         spare = len(bits) % self.pixel_bits
-        cut_start = self._excerpt and not self._frames_seen and spare != 0 and latched
+        cut_start = latched and spare != 0 and self._began_earlier(rises)
         if latched and spare and not cut_start:
             message = (
                 f"{len(bits)} clocks before the latch: {spare} more than whole chips of {self.pixel_bits}"
@@ -120,9 +160,7 @@ class ClockedReceiver(Receiver):
         self._add(Frame(start_ns, end_ns, pixels, bits, latched, cut_ends(cut_start, not latched)))
         self._latched_at = end_ns
 
-    def _report(
-        self, time_ns: float, rule: str, message: str, count: int, due: int, unit: str = "clocks"
-    ) -> None:
+    def _report(self, time_ns: float, rule: str, message: str, clocks: int, due: int) -> None:
         self.judge.report(
-            Violation(float(time_ns), rule, message, count, (due, due), unit, frame=self._frames_seen)
+            Violation(float(time_ns), rule, message, clocks, (due, due), "clocks", frame=self._frames_seen)
         )

@@ -43,15 +43,20 @@ class SingleWireReceiver(Receiver):
 
         ends = edges[1::2]
         rests = np.append(edges[2::2], trace.end_ns)[: len(ends)] - ends
-        first = 0
+        first = resumed = 0  # the edges that began the frame, and that ended its last pause
         for last in np.flatnonzero(rests > self.pause_ns + self.judge.slack_ns).tolist():
-            latched = bool(rests[last] >= self._reset_ns - self.judge.slack_ns)
-            still_resting = 2 * last + 2 == len(edges)
-            frame_edges = edges[2 * first : 2 * last + 2]
-            if latched or (not still_resting and self._could_be_whole(frame_edges)):
-                self._take(frame_edges, latched=latched)
-                first = last + 1
-        self.pending = edges[2 * first :]
+            latched, stop = bool(rests[last] >= self._reset_ns - self.judge.slack_ns), 2 * last + 2
+            if not latched and stop == len(edges):
+                break  # this rest may yet become a reset
+            if self._excerpt and resumed > first and self._could_be_whole(edges[resumed:stop]):
+                # That pause was a short reset after a damaged frame, which must not swallow the next ones.
+                self._take(edges[first:resumed], latched=False)
+                first = resumed
+            if latched or self._began_earlier(edges[first:]) or self._could_be_whole(edges[first:stop]):
+                self._take(edges[first:stop], latched=latched)
+                first = stop
+            resumed = stop
+        self.pending = edges[first:]
 
     def finish(self) -> None:
         edges, self.pending = self.pending, np.empty(0)
@@ -69,18 +74,17 @@ class SingleWireReceiver(Receiver):
     def _could_be_whole(self, edges: Times) -> bool:
         """Tells a reset that is too short, which follows a whole frame, from a stall inside one."""
         bits = len(edges) // 2
-        if self._began_earlier(edges):
-            return True
         if self.n is not None and bits < 8 * self.chip.frame_bytes(self.n):
             return False
-        return (bits - self._header_bits) % self.pixel_bits == 0
+        return bits > self._header_bits and (bits - self._header_bits) % self.pixel_bits == 0
 
     def _take(self, edges: Times, *, latched: bool, cut_end: bool = False) -> None:
         cut_start = self._began_earlier(edges)
         starts, ends = edges[0::2], edges[1::2]
         bits = (ends - starts > self.threshold_ns).astype(np.uint8)
         # Without its start, a frame's pixels can only be counted back from its end.
-        lead = len(bits) % self.pixel_bits if cut_start and not cut_end else self._header_bits
+        has_end = not cut_end or self._now_ns - ends[-1] > self.pause_ns
+        lead = len(bits) % self.pixel_bits if cut_start and has_end else self._header_bits
 
         def locate(time_ns: float) -> dict[str, Any]:
             pixel, bit = divmod(int(np.searchsorted(starts, time_ns, "right")) - 1 - lead, self.pixel_bits)
@@ -130,7 +134,11 @@ class SingleWireReceiver(Receiver):
 
     def _judge_length(self, time_ns: float, bits: int) -> None:
         chip_bits = self.pixel_bits * self.chip.pixels_per_chip
-        if bits % chip_bits:
+        if bits < 0:
+            sent = self._header_bits + bits
+            message = f"the frame ends {sent} bits into a header of {self._header_bits}"
+            self._report(time_ns, "length", message, sent, self._header_bits)
+        elif bits % chip_bits:
             # That a part-used chip needs padding is inferred, so whole pixels only warn.
             severity: Severity = "error" if bits % self.pixel_bits else "warning"
             message = (
