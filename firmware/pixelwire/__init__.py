@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .colours import hsv as hsv
     from .config import load as load
     from .dm412 import DM412 as DM412
+    from .driver import release as release
     from .matrix import Matrix as Matrix
     from .neopixel import NeoPixel as NeoPixel
     from .strip import Strip as Strip
@@ -23,16 +24,15 @@ _HOMES = {
     "Matrix": "matrix",
     "hsv": "colours",
     "load": "config",
+    "release": "driver",
 }
 
 
 def __getattr__(name: str) -> object:
     if name in _HOMES:
         return getattr(__import__("pixelwire." + _HOMES[name], None, None, (name,)), name)
-    if name in ("chips", "effects", "stream"):
-        return __import__("pixelwire." + name, None, None, ("__name__",))
-    # MicroPython's `from pixelwire import module` does not survive an AttributeError from here.
-    if sys.implementation.name == "micropython" and name[0] != "_":
+    # MicroPython's `from pixelwire import chips` would end at an AttributeError, so try it as a module.
+    if name[0] != "_":
         try:
             return __import__("pixelwire." + name, None, None, ("__name__",))
         except ImportError:

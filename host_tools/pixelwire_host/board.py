@@ -5,9 +5,15 @@ from __future__ import annotations
 import ast
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pixelwire import chips
+from pixelwire.chips import Chip
 
 from .errors import DeviceError, LinkError
+
+if TYPE_CHECKING:
+    from .chain import Chain
 
 Kind = Literal["physical", "emulated", "simulated"]
 
@@ -38,6 +44,35 @@ class Board(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    @abstractmethod
+    def sleep(self, seconds: float) -> None:
+        """Let time pass."""
+
+    @abstractmethod
+    def _chain(self, chip: Chip, n: int, pins: dict[str, int], order: str | None, invert: bool) -> Chain: ...
+
+    def attach(
+        self,
+        chip: str | Chip,
+        pin: int | None = None,
+        n: int = 1,
+        *,
+        order: str | None = None,
+        invert: bool = False,
+        **pins: int | None,
+    ) -> Chain:
+        """Hang n pixels on `pin` (and `backup`), or on `cki` and `dai` (and `sti`, `dao`).
+
+        `order` is how the LEDs are wired to the chip, and `invert` puts an inverter in the line.
+        """
+        given = {role: number for role, number in {"pin": pin, **pins}.items() if number is not None}
+        return self._chain(chips.get(chip), n, given, order, invert)
+
+    def run_for(self, code: str, seconds: float) -> str:
+        """Run a program, endless or not, for that long, and return what it printed."""
+        self.start(code)
+        return self.poll(seconds) + self.interrupt()
 
     def run(self, code: str, timeout_s: float = 10, on_output: Callable[[str], object] | None = None) -> str:
         """Run a program to its end and return what it printed. `timeout_s` is the longest silence."""

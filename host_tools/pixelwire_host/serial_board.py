@@ -9,7 +9,7 @@ import struct
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import serial
 from mpremote.transport import TransportError
@@ -17,6 +17,11 @@ from mpremote.transport_serial import SerialTransport
 
 from .board import Board, Kind
 from .errors import DeviceError, LinkError
+
+if TYPE_CHECKING:
+    from pixelwire.chips import Chip
+
+    from .chain import Chain
 
 _ANSWER_S = 3  # for a step of the raw REPL's handshake
 _END = b"\x04"  # closes the output, and then the traceback
@@ -104,6 +109,14 @@ class SerialBoard(Board):
     def write(self, data: bytes) -> None:
         with self._link():
             self.transport.serial.write(data)
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def _chain(self, chip: Chip, n: int, pins: dict[str, int], order: str | None, invert: bool) -> Chain:
+        from .onboard import CapturedChain
+
+        return CapturedChain(chip, n, pins, order, invert, self)
 
     def close(self) -> None:
         with suppress(OSError):

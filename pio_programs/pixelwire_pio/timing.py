@@ -19,6 +19,12 @@ def clocks(ns: int, clock_hz: int) -> int:
     return -(-ns * clock_hz // _NS)
 
 
+def split(cycles: int, instructions: int = 0) -> "list[int]":
+    """The delays of that many instructions, or of as few as will do, that last these cycles together."""
+    count = instructions or -(-cycles // LONGEST_INSTRUCTION)
+    return [(cycles + place) // count - 1 for place in range(count)]
+
+
 def _fit(chip: "Chip", clock_hz: int) -> "tuple[int, int, int, int] | None":
     (least0, most0), (least1, most1), rest0, rest1, periods = [
         (clocks(least, clock_hz), 1 << 20 if most is None else most * clock_hz // _NS)
@@ -70,6 +76,11 @@ def single_wire(chip: "Chip", clock_hz: int) -> "tuple[int, int, int, int]":
             cure = "call machine.freq(%d) first" % other_hz
             break
     raise ValueError("a %d Hz clock cannot make %s's timing: %s" % (clock_hz, chip.name, cure))
+
+
+def single_wire_length(fit: "tuple[int, int, int, int]") -> int:
+    """The instructions in the program for what `single_wire` returned."""
+    return 3 + len(split(fit[1])) + len(split(fit[2] - fit[1])) + _REST_INSTRUCTIONS
 
 
 def reset_ns(chip: "Chip", bits: int) -> int:

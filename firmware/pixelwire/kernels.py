@@ -1,0 +1,12 @@
+"""The fastest per-pixel loops that this processor can run."""
+
+import sys
+
+_ARMV6M = 4  # as .mpy files number it
+
+if getattr(sys.implementation, "_mpy", 0) >> 10 & 15 == _ARMV6M:
+    from .kernels_thumb import interpolate, look_up
+else:
+    from .kernels_viper import interpolate, look_up
+
+__all__ = ("interpolate", "look_up")

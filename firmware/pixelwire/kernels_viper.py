@@ -1,0 +1,49 @@
+"""The per-pixel loops in viper, for any processor. kernels_thumb.py has their faster twins.
+
+Each works through `lanes`, an array of six words a lane and then a zero. A lane is one channel:
+count, source offset, source step, target offset, target step (all in bytes), and a setting.
+"""
+
+import micropython
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from viper import ptr8, ptr16, ptr32, uint
+
+
+@micropython.viper
+def look_up(target: object, source: object, tables: object, lanes: object) -> int:
+    """Bytes through a table. The setting is the table's offset in `tables`."""
+    written, read, table, lane = ptr8(target), ptr8(source), ptr8(tables), ptr32(lanes)
+    at = 0
+    while lane[at]:
+        here, step, there, stride, offset = lane[at + 1], lane[at + 2], lane[at + 3], lane[at + 4], lane[at + 5]
+        end = there + lane[at] * stride
+        while there != end:
+            written[there] = table[offset + read[here]]
+            here += step
+            there += stride
+        at += 6
+    return 0
+
+
+@micropython.viper
+def interpolate(target: object, source: object, curve: object, lanes: object) -> int:
+    """16-bit levels along a curve of 257 points, times the setting / 65536, stored high byte first."""
+    written, read, point, lane = ptr8(target), ptr16(source), ptr32(curve), ptr32(lanes)
+    at = 0
+    while lane[at]:
+        here, step, there, scale = lane[at + 1] >> 1, lane[at + 2] >> 1, lane[at + 3], lane[at + 5]
+        stride = (lane[at + 4] & 0xFFFF ^ 0x8000) - 0x8000  # a 64-bit viper would not extend the sign
+        end = there + lane[at] * stride
+        while there != end:
+            level = read[here]
+            low = point[level >> 8]
+            level = low + ((point[(level >> 8) + 1] - low) * (level & 255) >> 8)
+            level = int(uint(level * scale + 0x8000) >> 16)
+            written[there] = level >> 8
+            written[there + 1] = level
+            here += step
+            there += stride
+        at += 6
+    return 0

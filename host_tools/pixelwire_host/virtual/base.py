@@ -1,0 +1,45 @@
+"""What the simulated and the emulated board share: virtual time, and pins that can be watched."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+from pixelwire.chips import Chip
+
+from ..board import Board
+from ..chain import Chain
+from .clocked_chain import ClockedChain
+from .pins import Probe
+from .single_wire_chain import SingleWireChain
+from .stepper import Stepper
+
+
+class VirtualBoard(Board):
+    stepper: Stepper
+
+    @abstractmethod
+    def soft_reset(self) -> None:
+        """As Ctrl-D at the raw REPL: `boot.py` runs, and `main.py` does not."""
+
+    def now_ns(self) -> float:
+        self.stepper.catch_up()
+        return self.stepper.now_ns
+
+    def probe(self, **pins: int) -> Probe:
+        """Record pins from now on, under these names."""
+        return Probe(self.stepper.pins, pins, self.now_ns)
+
+    def level(self, pin: int) -> int | None:
+        """What the RP2040 drives on the pin, or None where it floats."""
+        self.stepper.catch_up()
+        return self.stepper.pins.driven(pin)
+
+    def short(self, pin: int, level: int) -> None:
+        """Tie a pin to ground (0) or to the supply (1)."""
+        self.stepper.catch_up()
+        self.stepper.pins.short(pin, level)
+        self.stepper.catch_up()
+
+    def _chain(self, chip: Chip, n: int, pins: dict[str, int], order: str | None, invert: bool) -> Chain:
+        kind = ClockedChain if chip.clocked else SingleWireChain
+        return kind(chip, n, pins, order, invert, self.stepper.pins, self.now_ns)

@@ -1,0 +1,119 @@
+"""The whole RP2040 of rp2040py, running a MicroPython image, with the stepper's PIO and DMA."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rp2040py.device.bootrom import BOOTROM_B1
+from rp2040py.execute_batch import execute_batch
+
+from ..errors import LinkError
+from .stepper import Stepper, new_mcu
+from .usb import UsbHost
+
+FLASH_START = 0x10000000
+_CLOCK_NS = 8  # rp2040py counts a system clock as this, whatever machine.freq() says
+_HEARTBEAT_NS = 1_000_000
+_CRYSTAL_HZ = 12_000_000
+_PLL_SYS, _PLL_CS, _PLL_FBDIV, _PLL_PRIM = 0x40028, 0x0, 0x8, 0xC
+
+
+class _SystemPll:
+    """Tells the stepper the system clock that MicroPython sets up."""
+
+    def __init__(self, stepper: Stepper) -> None:
+        self._stepper = stepper
+        self._written: dict[int, int] = {}
+
+    def read_uint32(self, _offset: int) -> int:
+        return 0xFFFFFFFF  # locked
+
+    def write_uint32_atomic(self, offset: int, value: int, _atomic_type: int) -> None:
+        self._written[offset] = value
+        if offset == _PLL_PRIM:
+            dividers = self._written[_PLL_CS] * (value >> 16 & 7) * (value >> 12 & 7)
+            self._stepper.set_freq(_CRYSTAL_HZ * self._written[_PLL_FBDIV] // dividers)
+
+
+class _TrueTime:
+    """Stands in for the microsecond timer's clock, or for one of its alarms, so that it keeps true time."""
+
+    def __init__(self, emulator: Emulator, alarm: Any = None) -> None:
+        self._emulator = emulator
+        self._alarm = alarm
+
+    @property
+    def nanos(self) -> float:
+        return self._emulator.stepper.now_ns
+
+    def schedule(self, delay_ns: float) -> None:
+        self._alarm.schedule(self._emulator.own_time(delay_ns))
+
+    def cancel(self) -> None:
+        self._alarm.cancel()
+
+
+class Emulator:
+    """`flash` maps addresses to their contents."""
+
+    def __init__(self, flash: dict[int, bytes]) -> None:
+        self.rp2040 = mcu = new_mcu()  # execute_batch reads this, `clock` and `stopped`
+        self.clock = mcu.clock
+        self.stopped = True
+        self._crashed = False
+        self._until_heard = False
+        mcu.simulator = self
+        mcu.on_break = self._crash
+        mcu.load_bootrom(BOOTROM_B1)
+        for address, data in flash.items():
+            mcu.flash[address - FLASH_START : address - FLASH_START + len(data)] = data
+
+        self.stepper = Stepper(mcu, lambda: int(self.clock.nanos) // _CLOCK_NS)
+        mcu.peripherals[_PLL_SYS] = _SystemPll(self.stepper)
+        mcu.timer.clock = _TrueTime(self)
+        for alarm in mcu.timer.alarms:
+            alarm.clock_alarm = _TrueTime(self, alarm.clock_alarm)
+        mcu.watchdog.on_watchdog_trigger = self.reset
+        self.usb = UsbHost(mcu.usb_ctrl, self.own_time, self._heard)
+        self._deadline = self.clock.create_alarm(self._stop)
+        self._heartbeat = self.clock.create_alarm(self._beat)
+        self._beat()
+        mcu.leave_reset()
+
+    def own_time(self, true_time: float) -> float:
+        """A span as rp2040py's clock counts it."""
+        return true_time * self.stepper.freq * _CLOCK_NS / 1e9
+
+    def run(self, seconds: float, *, until_heard: bool = False) -> None:
+        """Run for that long, or until something comes over USB."""
+        self._until_heard = until_heard
+        self._deadline.schedule(max(_CLOCK_NS, self.own_time(seconds * 1e9)))
+        self.stopped = self._crashed
+        while not self.stopped:
+            execute_batch(self, 1)
+        self._deadline.cancel()
+        if self._crashed:
+            raise LinkError("the emulated board crashed: check that the image is MicroPython for an RP2040")
+
+    def reset(self) -> None:
+        """As the RUN pin would: everything but the flash starts afresh."""
+        self.stepper.catch_up()
+        self.stepper.loops.wake_all()
+        self.rp2040.enter_reset()
+        self.stepper.after_reset()
+        self.usb.after_reset()
+        self.rp2040.leave_reset()
+
+    def _beat(self) -> None:
+        # PIO and DMA interrupts need the stepper to move unasked, and time stops with no alarm pending.
+        self.stepper.catch_up()
+        self._heartbeat.schedule(_HEARTBEAT_NS)
+
+    def _stop(self) -> None:
+        self.stopped = True
+
+    def _heard(self) -> None:
+        self.stopped |= self._until_heard
+
+    def _crash(self, _code: int) -> None:
+        self.stopped = self._crashed = True

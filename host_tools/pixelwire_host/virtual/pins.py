@@ -1,0 +1,96 @@
+"""The pins of a virtual board: their levels, the loop from output back to input, and probes on them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from rp2040py.gpio_pin import GPIOPinState
+
+from ..trace import Signal, Trace
+from .loops import LoopSkipper
+
+COUNT = 30
+_DRIVEN = {GPIOPinState.LOW: 0, GPIOPinState.HIGH: 1}
+
+Watcher = Callable[[float], object]  # told the time of each edge
+
+
+class Pins:
+    def __init__(self, mcu: Any, loops: LoopSkipper) -> None:
+        self.levels = [0] * COUNT
+        self.changed: list[tuple[int, Any]] = []  # since the last `settle`
+        self.watchers: list[list[Watcher]] = [[] for _ in range(COUNT)]
+        self._gpio = mcu.gpio
+        self._loops = loops
+        self._shorted: dict[int, int] = {}
+        self._from_outside: dict[int, int] = {}
+        for number, pin in enumerate(mcu.gpio):
+            pin.add_listener(partial(self._note, number))
+
+    def _note(self, number: int, state: Any, _previous: Any = None) -> None:
+        self.changed.append((number, state))
+
+    def driven(self, number: int) -> int | None:
+        """What the RP2040 drives on the pin, or None where it lets it float."""
+        return _DRIVEN.get(self._gpio[number].value)
+
+    def look_again(self) -> None:
+        self.changed += [(number, pin.value) for number, pin in enumerate(self._gpio)]
+
+    def short(self, number: int, level: int) -> None:
+        self._shorted[number] = level
+        self._note(number, self._gpio[number].value)
+
+    def drive(self, number: int, level: int) -> None:
+        """As another chip's output would."""
+        self._from_outside[number] = level
+        self._note(number, self._gpio[number].value)
+
+    def settle(self, time_ns: float) -> None:
+        """Pass on what changed in this clock. Inputs see it from the next one."""
+        levels, loops = self.levels, self._loops
+        for number, state in self.changed:  # a watcher may add to it
+            level = _DRIVEN.get(state)
+            if level is None:
+                level = self._from_outside.get(number, int(state is GPIOPinState.INPUT_PULL_UP))
+            if self._shorted:
+                level = self._shorted.get(number, level)
+            if level == levels[number]:
+                continue
+            levels[number] = level
+            pin = self._gpio[number]
+            if loops.waiting or pin.irq_enable_mask or not pin._driven:
+                pin.set_input_value(level)
+            else:
+                pin._raw_input_value = level  # the same, less a slow search for who waits on it
+            if loops.polling:
+                loops.wake(number)
+            for watcher in self.watchers[number]:
+                watcher(time_ns)
+        self.changed.clear()
+
+
+class Probe:
+    """Records some pins, by role. `now_ns` must bring them up to date and tell the time."""
+
+    def __init__(self, pins: Pins, roles: dict[str, int], now_ns: Callable[[], float]) -> None:
+        self._now_ns = now_ns
+        self._start_ns = now_ns()
+        self._initial = {role: pins.levels[number] for role, number in roles.items()}
+        self._edges: dict[str, list[float]] = {role: [] for role in roles}
+        for role, number in roles.items():
+            pins.watchers[number].append(self._edges[role].append)
+
+    def take(self) -> Trace:
+        """What the pins did since the last call."""
+        end_ns = self._now_ns()
+        signals = {role: Signal(self._initial[role], np.array(edges)) for role, edges in self._edges.items()}
+        trace = Trace(signals, self._start_ns, end_ns)
+        self._start_ns = end_ns
+        for role, signal in signals.items():
+            self._initial[role] = signal.final
+            self._edges[role].clear()
+        return trace

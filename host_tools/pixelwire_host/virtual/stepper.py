@@ -1,0 +1,195 @@
+"""Steps rp2040py's PIO, DMA and pins, exact to the system clock. Both virtual boards stand on it.
+
+rp2040py's own loop drops PIO time, so here PIO and DMA run apart from the CPU: they jump from one due
+instruction to the next, and catch up whenever the CPU is about to look at them.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from rp2040py.rp2040 import RP2040
+
+from .loops import LoopSkipper
+from .pins import Pins
+
+_POWER_ON_HZ = 125_000_000
+_IO_BANK, _PADS, _DMA, _PIO_BLOCKS = 0x40014, 0x4001C, 0x50000, (0x50200, 0x50300)
+_FIRST_SHIFTCTRL, _MACHINE_STRIDE, _FIFO_JOIN = 0xD0, 0x18, 3 << 30
+_SIO_GPIO_END = 0x30
+_STEPS_BETWEEN_SKIPS = 32
+
+
+class _Silence:
+    """rp2040py's logger, which would report every register that it does not model."""
+
+    def debug(self, _component: str, _message: str) -> None:
+        pass
+
+    info = warning = error = debug
+
+
+def new_mcu() -> Any:
+    mcu: Any = RP2040()
+    mcu.logger = _Silence()
+    return mcu
+
+
+class _Transfer:
+    """Takes the place of a DMA channel's alarm, so that transfers happen in the stepper's time."""
+
+    def __init__(self, channel: Any, queue: deque[_Transfer]) -> None:
+        self.channel = channel
+        self._queue = queue
+        self.due = False
+
+    def schedule(self, _delay_ns: float) -> None:
+        if not self.due:
+            self.due = True
+            self._queue.append(self)
+
+    def cancel(self) -> None:
+        self.due = False
+
+
+class _CatchingUp:
+    """A peripheral that brings the stepper up to the CPU's time before the CPU touches it."""
+
+    def __init__(self, stepper: Stepper, peripheral: Any) -> None:
+        self._stepper = stepper
+        self._peripheral = peripheral
+
+    def read_uint32(self, offset: int) -> int:
+        self._stepper.catch_up()
+        value: int = self._peripheral.read_uint32(offset)
+        return value
+
+    def write_uint32_atomic(self, offset: int, value: int, atomic_type: int) -> None:
+        self._stepper.catch_up()
+        self._peripheral.write_uint32_atomic(offset, value, atomic_type)
+        self._stepper.catch_up()
+
+
+class _CatchingUpPio(_CatchingUp):
+    def write_uint32_atomic(self, offset: int, value: int, atomic_type: int) -> None:
+        stepper, pio = self._stepper, self._peripheral
+        if stepper.stepping:  # a DMA transfer
+            pio.write_uint32_atomic(offset, value, atomic_type)
+            return
+        stepper.catch_up()
+        stepper.loops.wake_all()
+        index, rest = divmod(offset - _FIRST_SHIFTCTRL, _MACHINE_STRIDE)
+        machine = pio.machines[index] if 0 <= index < 4 and not rest else None
+        joined = machine and machine.shift_ctrl & _FIFO_JOIN
+        pio.write_uint32_atomic(offset, value, atomic_type)
+        if machine and joined != machine.shift_ctrl & _FIFO_JOIN:  # silicon empties the FIFOs at this
+            machine.tx_fifo.reset()
+            machine.rx_fifo.reset()
+            pio.rp2040.dma.set_dreq(machine.dreq_tx)
+            pio.rp2040.dma.clear_dreq(machine.dreq_rx)
+        pio.stopped = True  # keeps rp2040py's loop off it
+        pio.check_changed_pins()
+        stepper.loops.survey()
+        stepper.catch_up()
+
+
+class Stepper:
+    """`cpu_clock` tells how many system clocks the CPU has had since power-on."""
+
+    def __init__(self, mcu: Any, cpu_clock: Callable[[], int]) -> None:
+        self.mcu = mcu
+        self.freq = _POWER_ON_HZ
+        self.stepping = False
+        self.loops = LoopSkipper(mcu)
+        self.pins = Pins(mcu, self.loops)
+        self._cpu_clock = cpu_clock
+        self._epoch_clock, self._epoch_ns = 0, 0.0  # the last change of frequency
+        self._transfers: deque[_Transfer] = deque()
+
+        mcu.simulator = mcu.simulator or self  # without an owner, a PIO starts an asyncio task
+        for channel in mcu.dma.channels:
+            channel.transfer_alarm = _Transfer(channel, self._transfers)
+        for key in (_IO_BANK, _PADS, _DMA):
+            mcu.peripherals[key] = _CatchingUp(self, mcu.peripherals[key])
+        for key in _PIO_BLOCKS:
+            mcu.peripherals[key] = _CatchingUpPio(self, mcu.peripherals[key])
+        self._watch_sio(mcu.sio)
+
+    @property
+    def now_ns(self) -> float:
+        return self._epoch_ns + (self._cpu_clock() - self._epoch_clock) * 1e9 / self.freq
+
+    def set_freq(self, hz: int) -> None:
+        self.catch_up()
+        self._epoch_clock, self._epoch_ns = self._cpu_clock(), self.now_ns
+        self.freq = hz
+
+    def after_reset(self) -> None:
+        """rp2040py's reset restarts the PIO's time, and releases the pins without telling anyone."""
+        for pio in self.mcu.pio:
+            pio.cycle_fp = self._cpu_clock() << 8
+        self.loops.survey()
+        self.pins.look_again()
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        if self.stepping:
+            return
+        self.stepping = True
+        try:
+            self._run_to(self._cpu_clock() << 8)
+        finally:
+            self.stepping = False
+
+    def _run_to(self, end: int) -> None:
+        """Times here are rp2040py's: 256ths of a clock. This is the hot loop of every virtual board."""
+        first, second = self.mcu.pio
+        transfers, changed, settle, loops = self._transfers, self.pins.changed, self.pins.settle, self.loops
+        scale = 1e9 / 256 / self.freq
+        origin = self._epoch_ns - (self._epoch_clock << 8) * scale
+        now = first.cycle_fp
+        steps_to_skip = 1
+        while True:
+            while transfers:
+                transfer = transfers.popleft()
+                if transfer.due:
+                    transfer.due = False
+                    transfer.channel.transfer()
+                    first.check_changed_pins()
+                    second.check_changed_pins()
+            if changed:
+                settle(origin + now * scale)
+            steps_to_skip -= 1
+            if not steps_to_skip:
+                loops.skip()
+                steps_to_skip = 1 if loops.polling else _STEPS_BETWEEN_SKIPS
+            due, other = first.next_due_fp, second.next_due_fp
+            if other < due:
+                due = other
+            if due > end:
+                break
+            if due > now:
+                first.cycle_fp = second.cycle_fp = now = (due + 255) & ~255
+            first.advance(0)
+            second.advance(0)
+        first.cycle_fp = second.cycle_fp = end
+
+    def _watch_sio(self, sio: Any) -> None:
+        read, write = sio.read_uint32, sio.write_uint32
+
+        def read_uint32(offset: int) -> Any:
+            if offset < _SIO_GPIO_END and offset:  # 0 is the core's number, read all the time
+                self.catch_up()
+            return read(offset)
+
+        def write_uint32(offset: int, value: int) -> None:
+            if offset < _SIO_GPIO_END:
+                self.catch_up()
+                write(offset, value)
+                self.catch_up()
+            else:
+                write(offset, value)
+
+        sio.read_uint32, sio.write_uint32 = read_uint32, write_uint32

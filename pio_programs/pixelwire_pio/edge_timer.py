@@ -1,0 +1,34 @@
+"""Times the edges of the JMP pin, from the moment that the IN pin reaches a level.
+
+It samples every second clock, and pushes X at each change, starting from low. X counts down in every
+sample that finds no change, so edge k came at sample k plus the count.
+"""
+
+import rp2
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pio_assembly import *
+
+CLOCKS_A_SAMPLE = 2
+
+
+def program(trigger_level: int) -> "Program":
+    @rp2.asm_pio(autopush=True, push_thresh=32, fifo_join=rp2.PIO.JOIN_RX)
+    def edge_timer() -> None:
+        mov(x, invert(null))
+        wait(trigger_level, pin, 0)
+        wrap_target()
+        label("low")
+        jmp(pin, "rose")
+        jmp(x_dec, "low")
+        label("rose")
+        in_(x, 32)
+        label("high")
+        jmp(pin, "still_high")
+        in_(x, 32)
+        wrap()
+        label("still_high")
+        jmp(x_dec, "high")
+
+    return edge_timer
