@@ -82,7 +82,8 @@ class Judge:
         self.resolution_ns = 0.0
         self.measurements: dict[str, Measurement] = {}
         self.violations: list[Violation] = []
-        self.counts: Counter[str] = Counter()
+        self.counts: Counter[str] = Counter()  # of every violation, listed or not, by rule
+        self.severities: Counter[str] = Counter()  # the same, by severity
 
     @property
     def slack_ns(self) -> float:
@@ -90,6 +91,7 @@ class Judge:
 
     def report(self, violation: Violation) -> None:
         self.counts[violation.rule] += 1
+        self.severities[violation.severity] += 1
         if self.counts[violation.rule] <= MOST_LISTED:
             self.violations.append(violation)
 
@@ -115,5 +117,6 @@ class Judge:
         for time, length in zip(times[listed].tolist(), lengths[listed].round(1).tolist(), strict=True):
             message = f"{format_ns(length)}, but must be {format_limits(limits)}"
             self.report(Violation(time, rule, message, length, limits, severity=severity, **locate(time)))
-        if len(outside) > len(listed):
-            self.counts[rule] += len(outside) - len(listed)
+        if unlisted := len(outside) - len(listed):
+            self.counts[rule] += unlisted
+            self.severities[severity] += unlisted

@@ -1,0 +1,184 @@
+"""Works out from a CSV's first lines which tool wrote it, and what its columns mean."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from itertools import pairwise
+
+from .recorder import CaptureError
+from .sampling import parse_rate
+
+_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:\d\d)?")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_TIME_LABEL = re.compile(r"time(?:stamp)?[ _]*[\[(]?([mnpuµμ]?s)[\])]?|((?:milli|micro|nano|pico)?seconds)")
+_UNITS_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "µs": 1e3, "μs": 1e3, "ns": 1.0, "ps": 1e-3}
+_SIGROK_UNITS_NS = {
+    "seconds": 1e9,
+    "milliseconds": 1e6,
+    "microseconds": 1e3,
+    "nanoseconds": 1.0,
+    "picoseconds": 1e-3,
+}
+_WORD_BASES = {"data[hex]": 16, "data[dec]": 10, "data[bin]": 2}  # Logic 1: every channel in one number
+_WORD_CHANNELS = 16
+_SEPARATORS = ("\t", ";", "|", ",", " ", ":")
+_LEVELS = {"0": 0, "1": 1}
+
+
+@dataclass(frozen=True)
+class Layout:
+    first_row: int  # an index into the lines
+    separator: str
+    names: list[str]
+    levels: Callable[[str], list[int]]  # from a row without its time; raises ValueError
+    time: Callable[[str], float] | None  # None where each row is the next sample
+    unit_ns: float
+    rate_hz: float | None
+
+
+def _bare(cell: str) -> str:
+    return cell.strip().strip('"').strip()
+
+
+def find_layout(lines: Sequence[str], rate_hz: float | None) -> Layout:
+    first_row, separator = _find_first_row(lines)
+    preamble = "\n".join(lines[:first_row])
+    if not rate_hz and (
+        match := re.search(r"Sample ?rate: *([\d.]+ ?[kMG]?(?:Hz)?)", preamble, re.IGNORECASE)
+    ):
+        rate_hz = parse_rate(match[1])
+    rows = [_cells(line, separator) for line in lines[first_row:] if _is_row(line, separator)][:3]
+    labels = _find_labels(lines[:first_row], separator, len(rows[0]))
+    label = labels[0].lower() if labels else ""
+    stamps = [row[0] for row in rows]
+
+    timed = bool(_TIME_LABEL.fullmatch(label)) or label in ("time", "sample", "samples")
+    timed = timed or (len(rows[0]) > 1 and not set(stamps) <= set(_LEVELS))
+    time, unit_ns = _find_clock(label, stamps, rate_hz) if timed else (None, _sample_ns(rate_hz))
+    names, levels = _find_channels(labels[timed:], rows[0][timed:], preamble, separator)
+    return Layout(first_row, separator, names, levels, time, unit_ns, rate_hz)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return [_bare(cell) for cell in line.strip().rstrip(separator).split(separator)]
+
+
+def _is_row(line: str, separator: str) -> bool:
+    first, *others = _cells(line, separator)
+    if not others:
+        return first in _LEVELS
+    return bool(_NUMBER.fullmatch(first) or _ISO_TIME.fullmatch(first)) and all(
+        re.fullmatch(r"(0x)?[\da-f ]+|x", cell, re.IGNORECASE) or _NUMBER.fullmatch(cell) for cell in others
+    )
+
+
+def _find_first_row(lines: Sequence[str]) -> tuple[int, str]:
+    for index, line in enumerate(lines):
+        for separator in [each for each in _SEPARATORS if each in line.strip()] or [","]:
+            if len(line) < 4096 and _is_row(line, separator):
+                return index, separator
+    raise CaptureError(
+        "it has no rows of samples: give a sigrok .sr, a VCD, or raw data exported as CSV with one row a line"
+    )
+
+
+def _find_labels(preamble: Sequence[str], separator: str, count: int) -> list[str]:
+    """The nearest line above the rows that has a cell for each column, and is no comment."""
+    for line in reversed(preamble):
+        if len(line) < 4096 and not re.search(r"^\W*$|^[;#]|^META |^FRAME-|Sample ?rate:|Channels \(", line):
+            labels = next(
+                csv.reader([line.strip().rstrip(separator)], delimiter=separator, skipinitialspace=True)
+            )
+            if len(labels) == count:
+                return [label.strip() for label in labels]
+    return []
+
+
+def _sample_ns(rate_hz: float | None, why: str = "its rows are samples") -> float:
+    if not rate_hz:
+        raise CaptureError(f"{why}, and it states no sample rate: give --sample-rate")
+    return 1e9 / rate_hz
+
+
+def _number(cell: str) -> float:
+    return float(_bare(cell).replace(",", "."))
+
+
+def _find_clock(label: str, stamps: list[str], rate_hz: float | None) -> tuple[Callable[[str], float], float]:
+    """How to read a time cell, and the ns in one unit of what that gives."""
+    if match := _ISO_TIME.fullmatch(stamps[0]):
+        return _iso_clock(match), 1e9
+    if label in ("sample", "samples"):
+        return _number, _sample_ns(rate_hz, "it gives sample numbers")
+    if (match := _TIME_LABEL.fullmatch(label)) and match[1]:
+        return _number, _UNITS_NS[match[1]]
+    if not all(stamp.isdecimal() for stamp in stamps):
+        if label in _SIGROK_UNITS_NS:
+            return _number, _SIGROK_UNITS_NS[label]
+        raise CaptureError("its first column has no unit: head it `Time [s]`, or [ms], [us] or [ns]")
+
+    # sigrok counts in the largest of s, ms, us, ns and ps that is no longer than a sample.
+    counts = [int(stamp) for stamp in stamps]
+    if label in _SIGROK_UNITS_NS and counts[0] == 0:
+        return _number, _SIGROK_UNITS_NS[label]
+    sample_ns = _sample_ns(rate_hz, "sigrok's time column is rounded")
+    unit_ns = max(unit for unit in _SIGROK_UNITS_NS.values() if unit <= sample_ns)
+    # libsigrok 0.5 adds a whole number of units a sample: 41 ns at 24 MHz, which runs 1.6% fast.
+    step = int(sample_ns / unit_ns)
+    if counts[0] and all(count % step == 0 for count in counts) and all(a < b for a, b in pairwise(counts)):
+        return lambda cell: _number(cell) / step - 1, sample_ns
+    return _number, unit_ns
+
+
+def _iso_clock(first: re.Match[str]) -> Callable[[str], float]:
+    """Seconds since the first row. A float of the whole date would lose the nanoseconds."""
+
+    @lru_cache(maxsize=1)
+    def whole_seconds(stamp: str) -> float:
+        return (datetime.fromisoformat(stamp) - datetime.fromisoformat(first[1])).total_seconds()
+
+    def time(cell: str) -> float:
+        if not (match := _ISO_TIME.fullmatch(_bare(cell))):
+            raise ValueError
+        return whole_seconds(match[1]) + float(match[2] or 0) - float(first[2] or 0)
+
+    return time
+
+
+def _find_channels(
+    labels: list[str], first_row: list[str], preamble: str, separator: str
+) -> tuple[list[str], Callable[[str], list[int]]]:
+    if len(labels) == 1 and (base := _WORD_BASES.get(labels[0].lower().replace(" ", ""))):
+
+        def word_levels(row: str) -> list[int]:
+            word = int(_bare(row).replace(" ", ""), base)
+            return [word >> bit & 1 for bit in range(_WORD_CHANNELS)]
+
+        return [f"Channel {bit}" for bit in range(_WORD_CHANNELS)], word_levels
+
+    count = len(first_row)
+    listed = re.search(r"Channels \(\d+/\d+\): (.*)", preamble)
+    by_unit = "logic" in labels  # sigrok's default heads each column with its unit
+    names = labels
+    if by_unit or not labels:
+        names = [_bare(name.rstrip(",;\t")) for name in listed[1].split(", ")] if listed else []
+        names += [f"D{column}" for column in range(len(names), count)]
+    # Analogue and disabled channels, and sigrok's trigger mark, are left out.
+    columns = [
+        column
+        for column, cell in enumerate(first_row)
+        if cell in _LEVELS and (labels[column] == "logic" if by_unit else names[column] != "Trigger")
+    ]
+
+    def levels(row: str) -> list[int]:
+        cells = _cells(row, separator)
+        if len(cells) != count or any(cells[column] not in _LEVELS for column in columns):
+            raise ValueError
+        return [_LEVELS[cells[column]] for column in columns]
+
+    return [names[column] for column in columns], levels

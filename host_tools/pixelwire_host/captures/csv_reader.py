@@ -1,0 +1,77 @@
+"""Reads CSV from Saleae Logic 1 and 2 and from sigrok: a row a sample, or a row a change."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain, islice
+
+from ..trace import Trace
+from .csv_layout import Layout, find_layout
+from .recorder import CaptureError, Recorder
+from .sampling import infer_resolution_ns
+
+_HEAD_LINES = 1000
+_LONGEST_NS = 1e16
+_NO_DATA = re.compile(r"[\W_]*|\s*(?:[;#]|META |FRAME-).*")
+_TICK_NS = 1.0  # Logic 2 rounds its times to this
+
+
+def read_csv(lines: Iterator[str], only: str | None, rate_hz: float | None) -> Trace:
+    head = list(islice(lines, _HEAD_LINES))
+    layout = find_layout(head, rate_hz)
+    recorder = Recorder(layout.names, only)
+    start, end = _read_rows(chain(head[layout.first_row :], lines), layout, recorder)
+    trace = recorder.trace(start, end, layout.unit_ns, 0)
+    resolution_ns = 1e9 / layout.rate_hz if layout.rate_hz else infer_resolution_ns(trace, _TICK_NS)
+    return replace(trace, resolution_ns=resolution_ns)
+
+
+def _read_rows(lines: Iterator[str], layout: Layout, recorder: Recorder) -> tuple[float, float]:
+    """Returns the first and last times. Most rows repeat the one before, and those are not parsed."""
+    separator, clock, levels_in = layout.separator, layout.time, lru_cache(4096)(layout.levels)
+    start, now = None, float("-inf")
+    previous = None
+    stamp = last_stamp = ""
+    number = last_number = skipped = 0
+
+    def time_of(stamp: str, number: int) -> float:
+        time = clock(stamp) if clock else number - layout.first_row - 1 - skipped
+        if not abs(time * layout.unit_ns) < _LONGEST_NS:
+            raise ValueError
+        return time
+
+    for number, line in enumerate(lines, layout.first_row + 1):
+        row = line
+        if clock:
+            stamp, _, row = line.partition(separator)
+        if row == previous:
+            last_stamp, last_number = stamp, number
+            continue
+        try:
+            levels, time = levels_in(row), time_of(stamp, number)
+        except ValueError:
+            if _NO_DATA.fullmatch(line):
+                skipped += 1
+                continue
+            raise CaptureError(
+                f"line {number} is not a row of 0s and 1s like those above it: mend or remove {line[:60]!r}"
+            ) from None
+        if time <= now:
+            raise CaptureError(
+                f"the time on line {number}, {stamp[:40]!r}, is no later than the one before: "
+                "export the capture again, and keep every digit"
+            )
+        for place, channel in recorder.channels.items():
+            if channel.level != levels[place]:
+                recorder.set(channel, time, levels[place])
+        start, now = time if start is None else start, time
+        previous, last_stamp, last_number = row, stamp, number
+
+    try:
+        end = time_of(last_stamp, last_number) if clock else number - layout.first_row - skipped
+    except ValueError:
+        raise CaptureError(f"line {last_number} has no time: mend or remove it") from None
+    return start or 0, max(now, end)

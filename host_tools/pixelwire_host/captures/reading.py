@@ -1,0 +1,47 @@
+"""Tells a capture's format from its content, and hands it to that format's reader."""
+
+from __future__ import annotations
+
+import re
+import stat
+from pathlib import Path
+
+from ..trace import Trace
+from .csv_reader import read_csv
+from .recorder import MOST_BYTES, CaptureError
+from .session_reader import read_session
+from .text import encoding_of, read_lines
+from .vcd_reader import read_vcd
+
+_HEAD_BYTES = 4096
+_VCD_KEYWORD = re.compile(r"^\s*\$(date|version|comment|timescale|scope|var)\b", re.MULTILINE)
+
+
+def read_capture(path: Path, *, only: str | None = None, rate_hz: float | None = None) -> Trace:
+    """Every logic channel of a .sr, VCD or CSV file, or `only` one. `rate_hz` overrides the file's own."""
+    try:
+        return _read(path, only, rate_hz)
+    except CaptureError as error:
+        raise CaptureError(" ".join(f"{path}: {error}".splitlines())) from None
+
+
+def _read(path: Path, only: str | None, rate_hz: float | None) -> Trace:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise CaptureError("it is not a file: name a .sr, .vcd or .csv file")
+    if status.st_size > MOST_BYTES:
+        raise CaptureError(
+            f"it has {status.st_size:,} bytes, over the limit of {MOST_BYTES:,}: save a shorter span"
+        )
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    if not head:
+        raise CaptureError("it is empty: export the capture again")
+    if head.startswith(b"PK"):
+        return read_session(path, only, rate_hz)
+    encoding = encoding_of(head)
+    text = head.decode(encoding, "replace")
+    if "\0" in text:
+        raise CaptureError("it is not a sigrok session, VCD or CSV: export the capture as one of those")
+    reader = read_vcd if _VCD_KEYWORD.search(text.replace("\r", "\n")) else read_csv
+    return reader(read_lines(path, encoding), only, rate_hz)

@@ -1,0 +1,37 @@
+"""Lines of a text capture, however it was saved, without holding the file in memory."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from .recorder import CaptureError
+
+_BLOCK = 1 << 20  # characters; also the longest line
+
+
+def encoding_of(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head[1:8:2] == bytes(4):
+        return "utf-16-le"
+    return "utf-16-be" if head[0:8:2] == bytes(4) else "utf-8-sig"
+
+
+def read_lines(path: Path, encoding: str) -> Iterator[str]:
+    def blocks() -> Iterator[list[str]]:
+        # Only names and comments can be other than ASCII, so a legacy code page does no harm.
+        with path.open(encoding=encoding, errors="replace") as file:
+            unfinished = ""
+            while block := file.read(_BLOCK):
+                *lines, unfinished = (unfinished + block).split("\n")
+                if len(unfinished) > _BLOCK:
+                    raise CaptureError(f"it has a line of over {_BLOCK:,} characters: export one row a line")
+                yield lines
+            yield [unfinished.rstrip("\x1a")]
+
+    return chain.from_iterable(blocks())

@@ -1,0 +1,42 @@
+"""Where a 0 ends and a 1 begins, in a capture whose samples blur the datasheet's line."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pixelwire.chips import Chip
+
+from ..trace import Trace
+
+_RARE = 0.001  # a width with a smaller share of the pulses is a glitch
+
+
+def choose_threshold(trace: Trace, chip: Chip, datasheet_ns: float) -> tuple[float, int]:
+    """The threshold, and how many pulses it leaves in doubt.
+
+    It moves only across widths that sampling could make of either a legal 0 or a legal 1.
+    """
+    step_ns, signal = trace.resolution_ns, trace.signals["data"]
+    lowest = min(datasheet_ns, chip.pulse1_limits_ns[0] - step_ns)
+    highest = max(datasheet_ns, (chip.pulse0_limits_ns[1] or 0) + step_ns)
+    widths = np.diff(signal.edges)[int(signal.initial != chip.rests_high) :: 2]
+    widths = widths[widths < 2 * chip.period_ns + step_ns]
+    if lowest == highest or not step_ns or not len(widths):
+        return datasheet_ns, 0
+
+    steps, counts = np.unique(np.round(widths / step_ns), return_counts=True)
+    common = steps[counts >= min(_RARE * len(widths), counts.max())]
+    shortest, longest = common[0], common[-1]
+    if longest - shortest <= 1:
+        # One true width is sampled as two neighbours, and their mean gives it back.
+        mean_ns = float(widths.mean())
+        apart_ns = chip.pulse1_ns - chip.pulse0_ns
+        if longest > shortest and step_ns >= apart_ns:
+            return datasheet_ns, len(widths)
+        all_zeros = mean_ns < chip.pulse0_ns + apart_ns / 2
+        middle = longest + 0.5 if all_zeros else shortest - 0.5
+    else:
+        middle = (shortest + longest) / 2
+        if lowest < middle * step_ns < highest and (doubtful := counts[steps == middle].sum()):
+            return datasheet_ns, int(doubtful)
+    return float(np.clip(middle * step_ns, lowest, highest)), 0

@@ -1,0 +1,114 @@
+"""Reads the one-bit wires of a Value Change Dump.
+
+pyvcd's tokenizer takes a byte at a time, which is too slow for a million edges.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice, takewhile
+
+from ..trace import Trace
+from .recorder import CaptureError, Channel, Recorder
+from .sampling import infer_resolution_ns, parse_rate
+
+_UNITS_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
+_LEVELS = {"0": 0, "1": 1, "l": 0, "L": 0, "h": 1, "H": 1}
+_UNKNOWN = "xXzZuUwW-"  # the wire keeps its last level
+_MOST_HEADER_WORDS = 1_000_000
+_DAMAGED = "the file is damaged, so export it again"
+
+
+@dataclass
+class _Header:
+    tick_ns: float = 0
+    resolution_ns: float | None = None
+    wires: list[tuple[str, str, str]] = field(default_factory=list)  # code, name, and name with its scopes
+    codes: set[str] = field(default_factory=set)  # of every variable
+
+
+def read_vcd(lines: Iterator[str], only: str | None, rate_hz: float | None) -> Trace:
+    # sigrok-cli puts a META line before a dump that it converts.
+    words = chain.from_iterable(line.split() for line in lines if not line.startswith("META "))
+    header = _read_header(islice(words, _MOST_HEADER_WORDS))
+    uses = Counter(name for _, name, _ in header.wires)
+    recorder = Recorder([name if uses[name] == 1 else scoped for _, name, scoped in header.wires], only)
+    start, end = _read_changes(words, header, recorder)
+    trace = recorder.trace(start, end, header.tick_ns, 0)
+    stated_ns = 1e9 / rate_hz if rate_hz else header.resolution_ns
+    return replace(
+        trace, resolution_ns=infer_resolution_ns(trace, header.tick_ns) if stated_ns is None else stated_ns
+    )
+
+
+def _until_end(words: Iterator[str]) -> Iterator[str]:
+    return takewhile("$end".__ne__, words)
+
+
+def _read_header(words: Iterator[str]) -> _Header:
+    header, scopes = _Header(), list[str]()
+    for keyword in words:
+        if not keyword.startswith("$"):
+            continue
+        body = list(_until_end(words))
+        text = " ".join(body)
+        if keyword == "$enddefinitions":
+            if not header.tick_ns:
+                raise CaptureError("it has no usable $timescale: add one, such as `$timescale 1 ns $end`")
+            return header
+        if keyword == "$timescale" and (
+            match := re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([munpf]?s)", text.lower())
+        ):
+            header.tick_ns = float(match[1]) * _UNITS_NS[match[2]]
+        elif keyword == "$comment" and (match := re.search(r"channels at (\S+ [kMG]?Hz)", text)):
+            header.resolution_ns = 1e9 / parse_rate(match[1])
+        elif keyword == "$comment" and (match := re.fullmatch(r"resolution (\d{1,12}\.\d+) ns", text)):
+            header.resolution_ns = float(match[1])
+        elif keyword == "$scope":
+            scopes += body[-1:] or [""]
+        elif keyword == "$upscope":
+            del scopes[-1:]
+        elif keyword == "$var":
+            if len(body) < 4:
+                raise CaptureError(f"`$var {text[:40]}` is incomplete: {_DAMAGED}")
+            kind, size, code, *name = body
+            header.codes.add(code)
+            if size == "1" and kind not in ("real", "event", "string"):
+                header.wires.append((code, " ".join(name), ".".join([*scopes[-8:], " ".join(name)])))
+    raise CaptureError(f"its header has no $enddefinitions: {_DAMAGED}")
+
+
+def _read_changes(words: Iterator[str], header: _Header, recorder: Recorder) -> tuple[int, int]:
+    """Returns the first and last times."""
+    channels: defaultdict[str, list[Channel]] = defaultdict(list)
+    for place, channel in recorder.channels.items():
+        channels[header.wires[place][0]].append(channel)
+    start, now = None, 0
+    for word in words:
+        value, code = word[0], word[1:]
+        if value == "#":
+            if not code.isdecimal() or len(code) > 20 or int(code) < now:
+                raise CaptureError(f"{word[:40]!r} is not a time after #{now}: {_DAMAGED}")
+            now = int(code)
+            start = now if start is None else start
+            continue
+        if value == "$":
+            if word == "$comment":
+                for _ in _until_end(words):
+                    pass
+            continue
+        if value in "bBrRsS":
+            value, code = word[-1] if value in "bB" else "x", next(words, "")
+        if code not in header.codes or (value not in _LEVELS and value not in _UNKNOWN):
+            raise CaptureError(f"{word[:40]!r} at #{now} is not a value of a declared wire: {_DAMAGED}")
+        if value in _LEVELS:
+            for channel in channels[code]:
+                if now == (start or 0):
+                    channel.level = None  # the last value at the first time is the initial one
+                recorder.set(channel, now, _LEVELS[value])
+    if start is None:
+        raise CaptureError("it has no times after its header: capture again")
+    return start, now

@@ -1,0 +1,124 @@
+"""`pixelwire decode`: judge a logic-analyser capture."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pixelwire import chips
+
+from ..errors import PixelwireError
+from .report import console, format_pixels, print_timings, print_violations
+
+if TYPE_CHECKING:
+    from ..captures.judging import Verdict
+    from ..receivers import Frame
+
+_FRAMES_SHOWN = 8
+_CUTS = {"start": "cut at its start", "end": "cut at its end", "both": "cut at both ends"}
+
+
+def decode(
+    file: Annotated[Path, typer.Argument(help="A sigrok .sr, a VCD, or a CSV from Saleae Logic or sigrok.")],
+    chip: Annotated[str, typer.Option(help="The chip that the signal is meant for.")],
+    channel: Annotated[
+        str | None, typer.Option(help="The data channel, if several change; for DM412, DAI.")
+    ] = None,
+    cki: Annotated[str | None, typer.Option(help="DM412's clock channel.")] = None,
+    dai: Annotated[str | None, typer.Option(help="DM412's data channel.")] = None,
+    sti: Annotated[str | None, typer.Option(help="DM412's latch channel.")] = None,
+    order: Annotated[
+        str | None, typer.Option(help="The colour order on the wire, if not the chip's.")
+    ] = None,
+    invert: Annotated[
+        bool, typer.Option("--invert", help="The probe is before an inverting shifter.")
+    ] = False,
+    sample_rate: Annotated[str | None, typer.Option(help="Such as 24MHz, if the file does not say.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the waveform and timings: .png, .svg or .pdf.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every frame and violation as JSON.")] = False,
+) -> None:
+    """Decode a logic-analyser capture, and hold it to a chip's datasheet."""
+    from ..captures.judging import judge_capture
+    from ..captures.reading import read_capture
+    from ..captures.roles import clocked_roles, single_wire_roles
+    from ..captures.sampling import parse_rate
+    from ..plot import Panel, check_plot_path, save_plot
+
+    try:
+        row = chips.get(chip)
+        row.wire_channels(order)
+    except ValueError as error:
+        raise PixelwireError(str(error)) from None
+    if not row.clocked and (cki or dai or sti):
+        raise PixelwireError(f"{row.name} has one wire: name it with --channel, not --cki, --dai or --sti")
+    if plot:
+        check_plot_path(plot)
+
+    rate_hz = None if sample_rate is None else parse_rate(sample_rate)
+    capture = read_capture(file, only=None if row.clocked else channel, rate_hz=rate_hz)
+    if invert:
+        capture = capture.inverted()
+    if row.clocked:
+        roles = clocked_roles(capture, {"cki": cki, "dai": dai or channel, "sti": sti})
+    else:
+        roles = single_wire_roles(capture)
+    trace = capture.select(**roles)
+    verdict = judge_capture(trace, row, order)
+    if plot:
+        save_plot(plot, [Panel(f"{file.name} as {row.name}", trace, verdict.receiver)])
+
+    if as_json:
+        source = {"file": str(file), "chip": row.name, "channels": roles}
+        print(json.dumps(source | {"sample_period_ns": trace.resolution_ns} | verdict.as_json()))
+    else:
+        channels = ", ".join(f"{role} on {name}" for role, name in roles.items())
+        console.print(f"{file} as {row.name}: {channels}")
+        _print_verdict(verdict)
+    if not verdict.ok:
+        raise typer.Exit(1)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _print_frame(number: int, frame: Frame, depth: int) -> None:
+    from ..trace import format_ns
+
+    state = _CUTS[frame.cut] if frame.cut else "" if frame.latched else "not latched"
+    pixels = format_pixels(frame.pixels, depth, most=48 // depth) or "no whole pixel"
+    console.print(f"frame {number} at {format_ns(frame.start_ns)}{state and ', '}{state}: {pixels}")
+
+
+def _print_verdict(verdict: Verdict) -> None:
+    from ..trace import format_ns
+
+    receiver = verdict.receiver
+    frames, counts, step_ns = receiver.frames, receiver.judge.counts, receiver.judge.resolution_ns
+    pixels = sum(len(frame.pixels) for frame in frames)
+    precision = f"times to within {format_ns(step_ns)}" if step_ns else "exact times"
+    console.print(f"{_count(len(frames), 'frame')}, {_count(pixels, 'pixel')}, {precision}\n")
+    for number, frame in enumerate(frames):
+        if number < _FRAMES_SHOWN - 1 or number == len(frames) - 1:
+            _print_frame(number, frame, receiver.chip.depth)
+        elif number == _FRAMES_SHOWN - 1:
+            console.print("... (--json prints them all)")
+    console.print()
+    if verdict.timing_judged:
+        print_timings(receiver.measurements, counts)
+        console.print()
+    print_violations(receiver.violations, counts)
+    for note in verdict.notes:
+        console.print(f"note: {note}")
+
+    tally = ", ".join(_count(receiver.judge.severities[each], each) for each in ("error", "warning"))
+    if not pixels:
+        tally += ", no pixels"
+    if not verdict.timing_judged:
+        tally += ", timing not judged"
+    console.print(f"{'ok' if verdict.ok else 'failed'}: {tally}", style="green" if verdict.ok else "red")
