@@ -38,6 +38,10 @@ BoardName = Annotated[
     str | None,
     typer.Option("--board", metavar="NAME", help="The kind of board. Default: the wiring file's, or pico."),
 ]
+Uf2File = Annotated[
+    Path | None,
+    typer.Option("--uf2", metavar="FILE", help="A MicroPython image, in place of the stock download."),
+]
 
 
 def check_one_board(port: str | None, emulate: bool, sim: bool = False) -> None:

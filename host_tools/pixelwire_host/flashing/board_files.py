@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import base64
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib import resources
 from typing import Any, Literal, Self
 
 from ..board import Board
 from ..errors import LinkError, PixelwireError
+
+Move = tuple[str, str | None]  # from and to; to nowhere is a removal
 
 _NAMESPACE = "_pixelwire_files"  # keeps the user's globals clear
 _CHUNK_BYTES = 8192
@@ -38,7 +40,8 @@ class BoardFiles:
         return self.board.eval(f"{_NAMESPACE}[{function!r}](*{arguments!r})")
 
     def kind(self, path: str) -> Literal["file", "folder"] | None:
-        return self._call("kind", path)  # type: ignore[no-any-return]
+        kind: Literal["file", "folder"] | None = self._call("kind", path)
+        return kind
 
     def read(self, path: str, most: int) -> bytes | None:
         """The start of a file, or None if there is no such file."""
@@ -61,15 +64,16 @@ class BoardFiles:
         block_bytes, free_blocks = self._call("space")
         return block_bytes, free_blocks
 
-    def write_new(self, path: str, data: bytes, on_bytes: Callable[[int], object]) -> None:
+    def write_new(self, path: str, data: bytes) -> Iterator[int]:
+        """Send a file in pieces, and yield the size of each."""
         for start in range(0, len(data) or 1, _CHUNK_BYTES):
             chunk = data[start : start + _CHUNK_BYTES]
             self._call("append", path, base64.b64encode(zlib.compress(chunk, 9, _WINDOW_BITS)))
-            on_bytes(len(chunk))
+            yield len(chunk)
 
     def remove_tree(self, path: str) -> None:
         self._call("remove_tree", path)
 
-    def move(self, moves: Sequence[tuple[str, str | None]]) -> None:
-        """Rename files in order, or remove those with no target. It finishes even if the link is lost."""
+    def move(self, moves: Sequence[Move]) -> None:
+        """One program makes all the moves, so it finishes even if the link is lost."""
         self._call("move", list(moves))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import ast
+import codecs
 import posixpath
+from pathlib import Path
 
 from littlefs import LittleFS
 from littlefs.errors import LittleFSError
@@ -13,6 +16,28 @@ from .firmware import Firmware
 from .uf2 import to_pages, uf2_bytes
 
 _DISK_VERSION = 0x0002_0001  # MicroPython formats over a file system that is newer than its own
+
+
+def read_program(path: Path, spec: BoardSpec) -> bytes:
+    """A user's script in UTF-8 with no mark, which is all that MicroPython reads.
+
+    A board with no PC has nowhere to show a syntax error, so it is caught here.
+    """
+    room = spec.fs_blocks * SECTOR_BYTES
+    with path.open("rb") as file:
+        data = file.read(room + 1)
+    if len(data) > room:
+        raise PixelwireError(f"{path} is larger than the board's {room // 1024} kB: is it the right file?")
+    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        source = data.decode("utf-16" if utf16 else "utf-8-sig")
+        ast.parse(source)
+    except UnicodeError:
+        raise PixelwireError(f"{path} is not UTF-8 text: save it as UTF-8") from None
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        reason = str(error).replace("<unknown>, ", "")
+        raise PixelwireError(f"{path} is not valid Python: {reason}") from None
+    return source.encode()
 
 
 def file_system(spec: BoardSpec, files: dict[str, bytes]) -> bytes:

@@ -46,10 +46,11 @@ def read(path: str, most: int) -> "bytes | None":
 
 
 def mentions(path: str, text: bytes) -> bool:
-    with open(path, "rb") as file:
-        while line := file.readline(500):
-            if text in line.split(b"#")[0]:
-                return True
+    if kind(path) == "file":
+        with open(path, "rb") as file:
+            while line := file.readline(500):
+                if text in line.split(b"#")[0]:
+                    return True
     return False
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import http.client
 import os
-import tempfile
 import time
 import urllib.request
 from pathlib import Path
@@ -13,6 +12,7 @@ import platformdirs
 
 from ..board_table import BoardSpec
 from ..errors import PixelwireError
+from ..whole_file import write_whole
 from .uf2 import MAX_BYTES, parse_uf2, read_uf2
 
 BASE_URL = "https://micropython.org/resources/firmware/"
@@ -69,10 +69,7 @@ def _download(url: str) -> bytes:
 def _store(path: Path, data: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            partial = Path(folder, path.name)
-            partial.write_bytes(data)
-            partial.replace(path)
+        write_whole(path, data)
     except OSError as error:
         raise PixelwireError(
             f"cannot keep the download in {path.parent} ({error.strerror}): "

@@ -1,0 +1,132 @@
+"""`pixelwire flash`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import PixelwireError
+from .options import (
+    BoardName,
+    ChipName,
+    Count,
+    Emulate,
+    PinNumbers,
+    Port,
+    Uf2File,
+    WiringFile,
+    check_one_board,
+    given_wiring,
+)
+from .report import console
+
+if TYPE_CHECKING:
+    from ..board import Board
+    from ..flashing.install import Installed
+    from ..wiring import Wiring
+
+_BLANK = "import pixelwire.startup\npixelwire.startup.blank()"
+
+
+def flash(
+    wiring_file: WiringFile = None,
+    chip: ChipName = None,
+    pin: PinNumbers = None,
+    n: Count = None,
+    board_name: BoardName = None,
+    port: Port = None,
+    emulate: Emulate = False,
+    uf2: Uf2File = None,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Install MicroPython without asking.")] = False,
+) -> None:
+    """Install MicroPython if it is needed, then the library and the wiring, and verify the strips."""
+    from ..board_table import DEFAULT_BOARD, get_board
+    from ..flashing.firmware import read_firmware
+    from ..flashing.power_on import MAIN
+    from ..flashing.prepare import Preparation
+    from ..wiring import stored_wiring
+
+    check_one_board(port, emulate)
+    wiring = given_wiring(wiring_file, chip, pin, n, board_name)
+    spec = wiring.board if wiring else get_board(board_name or DEFAULT_BOARD)
+    firmware = read_firmware(uf2) if uf2 else None
+    board: Board
+    if emulate:
+        from ..virtual.emulated import EmulatedBoard
+
+        board = EmulatedBoard(uf2, library=False)
+    else:
+        board = Preparation(spec, firmware, partial(_confirm, yes), console.print).connect(port)
+    with board:
+        console.print(f"Flashing {board.name}.")
+        wiring = _suited_to(board, wiring) if wiring else stored_wiring(board)
+        done = _install(board, wiring)
+        if wiring is None:
+            console.print(
+                "The board has no wiring yet. Write a pixelwire.toml and flash again, "
+                "or name one strip: pixelwire flash --chip ws2812b --pin 2 -n 30"
+            )
+        elif not _prove(board, wiring):
+            raise typer.Exit(1)
+        elif wiring.plays_at_power_on:
+            when = "once that line is in main.py" if MAIN in done.advice else "at the next power-on"
+            console.print(f"{'Streaming' if wiring.stream else 'The effect'} starts {when}.")
+        else:
+            console.print("The strips are dark. For light, run: pixelwire show red")
+
+
+def _confirm(yes: bool, question: str) -> None:
+    try:
+        if yes or typer.confirm(question):
+            return
+    except typer.Abort:  # nobody is there to ask
+        console.print()
+    raise PixelwireError("the board is unchanged: to install MicroPython, answer y or add --yes")
+
+
+def _suited_to(board: Board, wiring: Wiring) -> Wiring:
+    """The default gives way to what the board says. Any other name stands: a Pico's image runs on most."""
+    from ..board_table import DEFAULT_BOARD
+    from ..flashing.running import identify
+    from ..wiring import Wiring
+
+    spec = identify(board).spec
+    if spec is None or spec == wiring.board or wiring.board.name != DEFAULT_BOARD:
+        return wiring
+    console.print(f'It is a {spec.title}, so the wiring is checked for board = "{spec.name}".')
+    return Wiring.from_json(wiring.as_json() | {"board": spec.name})
+
+
+def _install(board: Board, wiring: Wiring | None) -> Installed:
+    from rich.progress import BarColumn, DownloadColumn, Progress
+
+    from ..flashing.install import install, unload
+
+    shown = console.is_terminal
+    with Progress(
+        "Copying", BarColumn(), DownloadColumn(), console=console, transient=True, disable=not shown
+    ) as bar:
+        task = bar.add_task("", total=None)
+        done = install(board, wiring, lambda sent, total: bar.update(task, completed=sent, total=total))
+    unload(board)
+    if len(done.written) > 3:
+        console.print(f"Copied {len(done.written)} files, and checked each by SHA-256.")
+    elif done.written:
+        console.print(f"Copied {', '.join(done.written)}, checked by SHA-256.")
+    else:
+        console.print("The board's files are up to date.")
+    if done.removed:
+        console.print(f"Removed what pixelwire no longer needs: {', '.join(done.removed)}.")
+    for advice in done.advice.values():
+        console.print(advice, style="yellow")
+    return done
+
+
+def _prove(board: Board, wiring: Wiring) -> bool:
+    from .verify import verify_and_report
+
+    passed = verify_and_report(board, wiring)
+    board.run(_BLANK)
+    return passed

@@ -1,0 +1,64 @@
+"""`pixelwire image`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import PixelwireError
+from .options import BoardName, ChipName, Count, PinNumbers, Uf2File, WiringFile, given_wiring
+from .report import console
+
+
+def image(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The UF2 file to write.")
+    ] = Path("pixelwire.uf2"),
+    main: Annotated[
+        Path | None, typer.Option("--main", metavar="FILE", help="Your program, to be the board's main.py.")
+    ] = None,
+    wiring_file: WiringFile = None,
+    chip: ChipName = None,
+    pin: PinNumbers = None,
+    n: Count = None,
+    board_name: BoardName = None,
+    uf2: Uf2File = None,
+) -> None:
+    """Write one drag-and-drop UF2 that holds MicroPython, the library, the wiring and your main.py."""
+    from ..board_table import DEFAULT_BOARD, get_board
+    from ..flashing.contents import contents
+    from ..flashing.firmware import read_firmware
+    from ..flashing.image import read_program, whole_image
+    from ..flashing.power_on import MAIN, plan_power_on
+    from ..flashing.stock import stock_image
+    from ..whole_file import write_whole
+
+    if output.suffix.lower() != ".uf2":
+        raise PixelwireError(f"{output} does not end in .uf2: choose a name that does")
+    wiring = given_wiring(wiring_file, chip, pin, n, board_name)
+    spec = wiring.board if wiring else get_board(board_name or DEFAULT_BOARD)
+    users = {MAIN: read_program(main, spec)} if main else {}
+    firmware = read_firmware(uf2 or stock_image(spec))
+    if output.exists() and output.samefile(firmware.path):
+        raise PixelwireError(f"{output} is the MicroPython image itself: choose another --output")
+
+    def mentions(name: str, text: str) -> bool:
+        return any(text.encode() in line.partition(b"#")[0] for line in users[name].splitlines())
+
+    files = contents(wiring) | users
+    advice = ["The image has no wiring, so it leaves the strips alone at power-on."]
+    if wiring:
+        power_on = plan_power_on(wiring, users, mentions)
+        files, advice = files | power_on.scripts, list(power_on.advice.values())
+    try:
+        write_whole(output, whole_image(spec, firmware, files))
+    except OSError as error:
+        raise PixelwireError(f"cannot write {output} ({error.strerror}): choose another --output") from None
+    for line in advice:
+        console.print(line, style="yellow")
+    console.print(
+        f"Wrote {output} for the {spec.title}. Hold BOOTSEL while plugging the board in, "
+        "and copy it to the RPI-RP2 drive. It replaces every file on the board."
+    )

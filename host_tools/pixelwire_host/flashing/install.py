@@ -1,0 +1,160 @@
+"""Brings a board's files up to date, such that it may be unplugged at any moment.
+
+Files are written to a staging folder and checked, and only then renamed into place; littlefs renames
+atomically. While old and new modules are mixed, the package's __init__.py is a stub that says so.
+"""
+
+from __future__ import annotations
+
+import errno
+import posixpath
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..board import Board
+from ..errors import DeviceError, PixelwireError
+from ..wiring import Wiring
+from .board_files import BoardFiles, Move
+from .contents import LONGEST_MANIFEST, MANIFEST, contents, listed_in, manifest
+from .library import PACKAGES, differing
+from .power_on import BOOT, LONGEST_SCRIPT, MAIN, PowerOn, is_ours, plan_power_on
+
+Progress = Callable[[int, int], object]  # bytes sent, and bytes in all
+
+STAGING = ".pixelwire-staging"
+_PACKAGE = "lib/pixelwire"
+_ENTRY = f"{_PACKAGE}/__init__.py"
+_STUB = b'raise ImportError("pixelwire is half installed: run `pixelwire flash` again")\n'
+_SPARE_BLOCKS = 10  # littlefs takes two for each folder, and two more when one grows
+
+_UNLOAD = """\
+def _unload():
+    import gc, sys
+    try:
+        sys.modules["pixelwire"].release()
+    except Exception:  # not loaded, or too broken to have started a strip
+        pass
+    for name in list(sys.modules):
+        if name.split(".")[0] in %r:
+            del sys.modules[name]
+    globals().pop("pixelwire", None)
+    gc.collect()
+_unload()
+del _unload
+"""
+
+
+@dataclass(frozen=True)
+class Installed:
+    written: list[str]
+    removed: list[str]
+    advice: dict[str, str]  # by the file that the user should see to
+
+
+def install(board: Board, wiring: Wiring | None, progress: Progress = lambda *_: None) -> Installed:
+    """With no wiring, only the library is touched."""
+    with BoardFiles(board) as files:
+        files.remove_tree(STAGING)
+        power_on, needless = _plan_scripts(files, wiring) if wiring else (PowerOn({}, {}), [])
+        wanted = contents(wiring) | power_on.scripts
+        changed = differing(files, wanted)
+        listed = listed_in(files.read(MANIFEST, LONGEST_MANIFEST) or b"")
+        removed = [*sorted(listed - wanted.keys()), *needless]
+        if changed or removed:
+            staged, moves = _plan_moves(files, wanted, changed, removed, listed)
+            _stage_and_move(files, staged, moves, progress)
+        return Installed(changed, removed, power_on.advice | _shadows(files))
+
+
+def unload(board: Board) -> None:
+    """Stop the strips and forget the imported modules, which may be older than the files."""
+    board.run(_UNLOAD % (PACKAGES,))
+
+
+def _plan_scripts(files: BoardFiles, wiring: Wiring) -> tuple[PowerOn, list[str]]:
+    """Also the scripts of ours that are no longer needed."""
+    present = [name for name in (BOOT, MAIN) if files.kind(name)]
+    ours = [name for name in present if is_ours(files.read(name, LONGEST_SCRIPT) or b"")]
+    power_on = plan_power_on(wiring, set(present) - set(ours), files.mentions)
+    return power_on, [name for name in ours if name not in power_on.scripts]
+
+
+def _shadows(files: BoardFiles) -> dict[str, str]:
+    return {
+        path: f"{path} on the board is imported in place of the library in lib: rename it."
+        for path in ("pixelwire.py", *PACKAGES)
+        if files.kind(path)
+    }
+
+
+def _plan_moves(
+    files: BoardFiles, wanted: dict[str, bytes], changed: list[str], removed: list[str], listed: set[str]
+) -> tuple[dict[str, bytes], list[Move]]:
+    """The files to stage, and the renames that follow."""
+    staged: dict[str, bytes] = {}
+
+    def stage(name: str, content: bytes) -> str:
+        path = f"{STAGING}/{name}"
+        staged[path] = content
+        return path
+
+    def replace(path: str) -> Move:
+        return stage(path.replace("/", "-"), wanted[path]), path
+
+    moves: list[Move] = [replace(path) for path in changed if path not in (_ENTRY, MANIFEST)]
+    moves += [(path, None) for path in removed]
+    if not any(path.startswith("lib/") for path in changed + removed):
+        return staged, moves
+    stub = stage("stub/__init__.py", _STUB)
+    both = listed | listed_in(wanted[MANIFEST])  # whichever release comes next can clear up after this one
+    return staged, [
+        # An empty folder would import as an empty package, so a new one arrives with the stub in it.
+        (stub, _ENTRY) if files.kind(_PACKAGE) else (posixpath.dirname(stub), _PACKAGE),
+        (stage("both-manifests", manifest(both)), MANIFEST),
+        *moves,
+        replace(MANIFEST),
+        replace(_ENTRY),
+    ]
+
+
+def _stage_and_move(
+    files: BoardFiles, staged: dict[str, bytes], moves: list[Move], progress: Progress
+) -> None:
+    block_bytes, free_blocks = files.space()
+    blocks = _SPARE_BLOCKS + sum(len(content) // block_bytes + 1 for content in staged.values())
+    full = (
+        f"the file system of {files.board.name} is full: the update needs {blocks * block_bytes // 1024} kB "
+        f"and {free_blocks * block_bytes // 1024} kB is free; remove some files and flash again"
+    )
+    if blocks > free_blocks:
+        raise PixelwireError(full)
+    try:
+        _stage(files, staged, progress)
+        files.move(moves)
+    except DeviceError as error:
+        with suppress(DeviceError):
+            files.remove_tree(STAGING)
+        if str(error).startswith((f"OSError: {errno.ENOSPC}", f"OSError: [Errno {errno.ENOSPC}]")):
+            raise PixelwireError(
+                f"the file system of {files.board.name} is full: remove some files and flash again"
+            ) from None
+        raise PixelwireError(
+            f"{files.board.name} could not store the files ({error}): "
+            "unplug it, plug it in and run `pixelwire flash` again"
+        ) from None
+    files.remove_tree(STAGING)
+
+
+def _stage(files: BoardFiles, staged: dict[str, bytes], progress: Progress) -> None:
+    sent, total = 0, sum(map(len, staged.values()))
+    for path, content in staged.items():
+        for count in files.write_new(path, content):
+            sent += count
+            progress(sent, total)
+    if damaged := differing(files, staged):
+        files.remove_tree(STAGING)
+        raise PixelwireError(
+            f"{posixpath.basename(damaged[0])} failed its SHA-256 check, so nothing was replaced: "
+            "try another cable, and flash again"
+        )

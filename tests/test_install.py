@@ -1,0 +1,294 @@
+"""Copying to a real MicroPython, through mpremote's transport: what changes, what is kept, and power cuts."""
+
+import itertools
+import json
+import shutil
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from pixelwire_host.errors import LinkError, PixelwireError
+from pixelwire_host.flashing.install import install, unload
+from pixelwire_host.flashing.library import differing_files
+from pixelwire_host.serial_board import SerialBoard
+from pixelwire_host.wiring import one_strip, stored_wiring
+from unix_board import UnixBoard, run_afresh, skip_without_unix_port, tree, write_tree
+
+pytestmark = [pytest.mark.unix_port, skip_without_unix_port]
+
+ROOT = Path(__file__).parent.parent
+PLAIN = one_strip("tm1912", 2, 8)
+STREAMING = replace(PLAIN, stream=True)
+USERS_FILES = {
+    "main.py": b"print('mine')\n",
+    "lib/sensor.py": b"x = 1\n",
+    "lib/pixelwire/mine.py": b"y = 2\n",
+}
+
+STARTUP = b"def blank():\n    print('blank')\ndef play():\n    print('play')\n"
+OLD = {
+    "lib/pixelwire/__init__.py": b"def release():\n    open('released', 'w').close()\n",
+    "lib/pixelwire/startup.py": STARTUP,
+    "lib/pixelwire/strip.py": b"AGE = 'old'\n",
+    "lib/pixelwire/retired.py": b"",
+    "lib/pixelwire_pio/timing.py": b"AGE = 'old'\n",
+}
+NEW = {
+    "lib/pixelwire/__init__.py": OLD["lib/pixelwire/__init__.py"],
+    "lib/pixelwire/startup.py": STARTUP,
+    "lib/pixelwire/strip.py": b"AGE = 'new'\n" + b"# long enough to go in two pieces\n" * 300,
+    "lib/pixelwire/added.py": b"",
+    "lib/pixelwire_pio/timing.py": b"AGE = 'new'\n",
+}
+AGES = "import pixelwire.strip as a, pixelwire_pio.timing as b; print(a.AGE, b.AGE)"
+
+# Stands in for the board's `os`, and does something first at each call of the named functions.
+WATCH_OS = """
+import os, sys
+class Watched:
+    calls = 0
+    def __getattr__(self, name):
+        if name not in %r:
+            return getattr(os, name)
+        def watched(*args):
+            Watched.calls += 1
+            %s
+            return getattr(os, name)(*args)
+        return watched
+sys.modules["os"] = Watched()
+"""
+SMALL_LITTLEFS = """
+import os, vfs
+class Ram:
+    data = bytearray(4096 * 24)
+    def readblocks(self, block, buffer, offset):
+        buffer[:] = memoryview(self.data)[block * 4096 + offset :][: len(buffer)]
+    def writeblocks(self, block, buffer, offset):
+        self.data[block * 4096 + offset : block * 4096 + offset + len(buffer)] = buffer
+    def ioctl(self, operation, _):
+        return {4: 24, 5: 4096}.get(operation, 0)
+vfs.VfsLfs2.mkfs(Ram(), progsize=256)
+vfs.mount(vfs.VfsLfs2(Ram(), progsize=256), "/small")
+os.chdir("/small")
+"""
+
+
+@pytest.fixture
+def root(tmp_path):
+    return tmp_path / "board"
+
+
+@pytest.fixture
+def release(monkeypatch):
+    """Makes the host's library the given one."""
+    return lambda files: monkeypatch.setattr("pixelwire_host.flashing.contents.library_files", lambda: files)
+
+
+@contextmanager
+def connected(root, unplug_at=None):
+    with UnixBoard(root, unplug_at) as unix, SerialBoard(unix.port) as board:
+        yield board
+
+
+def flash(root, wiring=PLAIN):
+    with connected(root) as board:
+        return install(board, wiring)
+
+
+def power_on(root):
+    scripts = [name for name in ("boot.py", "main.py") if (root / name).exists()]
+    return run_afresh(root, f"for name in {scripts}: exec(open(name).read())")
+
+
+def test_the_library_arrives_unchanged_and_then_only_what_differs_is_sent(root):
+    sources = {
+        f"lib/{path.parent.name}/{path.name}": path.read_bytes()
+        for folder in ("firmware/pixelwire", "pio_programs/pixelwire_pio")
+        for path in (ROOT / folder).glob("*.py")
+    }
+    with connected(root) as board:
+        assert (sorted(differing_files(board)), stored_wiring(board)) == (sorted(sources), None)
+        progress = []
+        install(board, PLAIN, lambda *step: progress.append(step))
+        assert tree(root).items() > sources.items()
+        assert tree(root).keys() - sources.keys() == {"boot.py", "pixelwire.json", "lib/pixelwire.manifest"}
+        assert progress == sorted(progress)
+        assert progress[-1][0] == progress[-1][1] > sum(map(len, sources.values()))
+        assert stored_wiring(board) == PLAIN
+        assert install(board, PLAIN).written == []
+
+        (root / "lib/pixelwire/chips.py").write_text("# edited")
+        assert differing_files(board) == install(board, PLAIN).written == ["lib/pixelwire/chips.py"]
+        assert differing_files(board) == []
+        assert board.eval("[name for name in globals() if name[:2] != '__']") == []
+
+
+def test_an_update_removes_our_stale_files_and_keeps_the_users(root, release):
+    release(OLD)
+    flash(root)
+    write_tree(root, USERS_FILES)
+    with (root / "lib/pixelwire.manifest").open("a") as damaged:
+        damaged.write("main.py\nlib/sensor.py\nlib/pixelwire/../sensor.py\n")
+    release(NEW)
+    assert flash(root).removed == ["lib/pixelwire/retired.py"]
+    assert "lib/pixelwire/retired.py" not in tree(root)
+    assert tree(root).items() > (NEW | USERS_FILES).items()
+
+
+def test_unloading_stops_the_strips_and_lets_the_new_modules_load(root, release):
+    with connected(root) as board:
+        for library, ages in ((OLD, "old old"), (NEW, "new new")):
+            release(library)
+            install(board, None)
+            assert not (root / "released").exists()
+            unload(board)
+            assert board.run(AGES).strip() == ages
+    assert (root / "released").exists()
+
+
+def test_main_py_comes_and_goes_with_the_need_for_it(root, release):
+    release(OLD)
+    flash(root, STREAMING)
+    assert power_on(root).split() == ["blank", "play"]
+    assert "play" not in (root / "boot.py").read_text()
+    assert flash(root, None).removed == []
+    assert flash(root, PLAIN).removed == ["main.py"]
+    assert power_on(root) == "blank"
+
+
+@pytest.mark.parametrize(
+    ("users", "at_power_on", "lines_to_add"),
+    [
+        ({"main.py": b"print('mine')"}, "blank mine", ["play"]),
+        ({"boot.py": b"print('mine')"}, "mine blank play", []),
+        ({"boot.py": b"", "main.py": b"# pixelwire.startup.blank()"}, "", ["blank", "play"]),
+        ({"boot.py": b"import pixelwire.startup; pixelwire.startup.blank()"}, "blank play", []),
+        ({"main.py": b"from pixelwire import startup\nstartup.play()"}, "blank play", []),
+    ],
+)
+def test_a_users_scripts_are_never_changed(root, release, users, at_power_on, lines_to_add):
+    release(OLD)
+    write_tree(root, users)
+    advice = flash(root, STREAMING).advice.values()
+    assert tree(root).items() > users.items()
+    assert power_on(root).split() == at_power_on.split()
+    assert [run_afresh(root, line.rpartition(": ")[2]) for line in advice] == lines_to_add
+
+
+def test_a_script_of_ours_is_the_users_once_they_edit_it(root, release):
+    release(OLD)
+    flash(root, STREAMING)
+    edited = {name: (root / name).read_bytes() + b"print('mine')\n" for name in ("boot.py", "main.py")}
+    write_tree(root, edited)
+    assert flash(root, PLAIN).advice == {}
+    assert tree(root).items() > edited.items()
+
+
+def test_the_scripts_survive_a_missing_library(root, release):
+    release(OLD)
+    flash(root, STREAMING)
+    shutil.rmtree(root / "lib")
+    assert power_on(root).count("run `pixelwire flash` again") == 2
+
+
+def test_a_module_that_hides_the_library_is_pointed_out(root, release):
+    release(OLD)
+    write_tree(root, {"pixelwire.py": b""})
+    assert "is imported in place of the library" in flash(root).advice["pixelwire.py"]
+
+
+def cut_the_link(root, step):
+    with connected(root, unplug_at=step) as board:
+        install(board, STREAMING)
+
+
+def cut_the_power(root, step):
+    """Between two changes to the file system, even within one program."""
+    with connected(root) as board:
+        die = f"Watched.calls == {step} and os.system('kill -9 $PPID')"
+        board.run(WATCH_OS % (("rename", "remove", "mkdir", "rmdir"), die))
+        install(board, STREAMING)
+
+
+@pytest.mark.parametrize("cut", [cut_the_link, cut_the_power])
+@pytest.mark.parametrize("first_time", [False, True], ids=["update", "first install"])
+def test_a_cut_at_any_step_leaves_a_whole_library_or_says_to_flash_again(tmp_path, release, cut, first_time):
+    start = tmp_path / "start"
+    write_tree(start, {"lib/sensor.py": b"x = 1\n", "notes.txt": b"mine"})
+    users = tree(start)
+    if not first_time:
+        release(OLD)
+        flash(start, one_strip("ws2812b", 3, 1))
+    release(NEW)
+    finished = shutil.copytree(start, tmp_path / "finished")
+    flash(finished, STREAMING)
+
+    outcomes = []
+    for step in itertools.count(1):
+        root = shutil.copytree(start, tmp_path / str(step))
+        try:
+            cut(root, step)
+            break
+        except LinkError:
+            pass
+        outcomes.append(run_afresh(root, AGES).splitlines()[-1])
+        assert "Traceback" not in power_on(root)
+        assert tree(root).items() >= users.items()
+        if not first_time:
+            assert json.loads(tree(root)["pixelwire.json"])["version"] == 1
+        flash(root, STREAMING)
+        assert tree(root) == tree(finished), f"after a cut at step {step}"
+
+    before = "ImportError: no module named 'pixelwire'" if first_time else "old old"
+    between = ["ImportError: pixelwire is half installed: run `pixelwire flash` again"]
+    expected = [before, *(between if cut is cut_the_power else []), "new new"]
+    assert [outcome for outcome, _ in itertools.groupby(outcomes)] == expected
+
+
+def test_a_file_damaged_on_the_way_replaces_nothing(root, release):
+    release(OLD)
+    flash(root)
+    before = tree(root)
+    release(NEW)
+    with connected(root) as board:
+        board.run(
+            "import builtins\nreal_open = open\n"
+            "def lossy_open(path, mode):\n"
+            "    file = real_open(path, mode)\n"
+            "    if mode == 'ab' and 'timing' in path: file.write(b'?')\n"
+            "    return file\n"
+            "builtins.open = lossy_open"
+        )
+        with pytest.raises(PixelwireError, match=r"timing\.py failed its SHA-256 check"):
+            install(board, PLAIN)
+    assert tree(root) == before
+
+
+@pytest.mark.parametrize("foreseen", [True, False])
+def test_a_full_littlefs_keeps_the_old_library_and_its_free_space(root, release, monkeypatch, foreseen):
+    with connected(root) as board:
+        board.run(SMALL_LITTLEFS)
+        release(OLD)
+        install(board, PLAIN)
+        free = board.eval("os.statvfs('.')[3]")
+        release(NEW | {"lib/pixelwire/large.py": b"#" * 100_000})
+        if not foreseen:
+            monkeypatch.setattr("pixelwire_host.flashing.board_files.BoardFiles.space", lambda _: (4096, 999))
+        with pytest.raises(PixelwireError, match=r"file system of .* is full.* remove some files"):
+            install(board, PLAIN)
+        assert board.eval("os.statvfs('.')[3]") == free
+        release(OLD)
+        assert install(board, PLAIN).written == []
+
+
+@pytest.mark.parametrize("stored", [b'{"version": 1, "str', b'{"version": 2}', b"\xff\x00"])
+def test_an_unusable_stored_wiring_is_explained_and_a_flash_replaces_it(root, release, stored):
+    release(OLD)
+    write_tree(root, {"pixelwire.json": stored})
+    with connected(root) as board:
+        with pytest.raises(PixelwireError, match="run `pixelwire flash` with a wiring file"):
+            stored_wiring(board)
+        install(board, PLAIN)
+        assert stored_wiring(board) == PLAIN
