@@ -45,7 +45,10 @@ class DM412(Driver):
         chip = chips.get("dm412")
         super().__init__(chip, n, {"cki": cki, "dai": dai, "sti": sti, "dao": dao}, order, invert)
         self.freq = whole("freq", freq, 1, chip.max_clock_hz)
-        self._latch_us = (number("latch_us", latch_us, 1, 200), number("latch_wait_us", latch_wait_us, 2, 250))
+        self._latch_us = (
+            number("latch_us", latch_us, 1, 200),
+            number("latch_wait_us", latch_wait_us, 2, 250),
+        )
         size = chip.pixel_bytes()
         # The first word sent ends in the farthest chip.
         self._lay_out((n - 1) * size, -size, brightness, gamma, white_balance, max_ma, channel_ma)

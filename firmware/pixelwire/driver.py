@@ -36,10 +36,16 @@ class Driver(Pixels):
     _clock_hz = 0  # what the running programs were fitted to; 0 while none runs
     _output: "Output"
 
-    def __init__(self, chip: "Chip", n: int, pins: "dict[str, Any]", order: "str | None", invert: bool) -> None:
+    def __init__(
+        self, chip: "Chip", n: int, pins: "dict[str, Any]", order: "str | None", invert: bool
+    ) -> None:
         self.chip = chip
         self.invert = bool(invert)
-        self.pins = {role: pin_number(role, pin) for role, pin in pins.items() if pin is not None or role in ("pin", "cki", "dai")}
+        self.pins = {
+            role: pin_number(role, pin)
+            for role, pin in pins.items()
+            if pin is not None or role in ("pin", "cki", "dai")
+        }
         if len(set(self.pins.values())) < len(self.pins):
             raise ValueError("each line needs a pin of its own, not %r" % self.pins)
         self._places = chip.wire_channels(order)
@@ -135,8 +141,12 @@ class Driver(Pixels):
             from .power import Limiter
 
             if not self.channel_ma:
-                raise ValueError("max_ma needs channel_ma too: %s's current depends on its circuit" % self.chip.name)
-            renderer = Limiter(self._correction, self.depth, self.channel_ma, number("max_ma", value, 1, 1_000_000))
+                raise ValueError(
+                    "max_ma needs channel_ma too: %s's current depends on its circuit" % self.chip.name
+                )
+            renderer = Limiter(
+                self._correction, self.depth, self.channel_ma, number("max_ma", value, 1, 1_000_000)
+            )
         self._renderer, self._max_ma = renderer, value
 
     def _rescale(self) -> None:
@@ -146,7 +156,14 @@ class Driver(Pixels):
         correction.rescale()
 
     def _lay_out(
-        self, first: int, step: int, brightness: float, gamma: float, balance: "Any", max_ma: "Any", channel_ma: "Any"
+        self,
+        first: int,
+        step: int,
+        brightness: float,
+        gamma: float,
+        balance: "Any",
+        max_ma: "Any",
+        channel_ma: "Any",
     ) -> None:
         """Pixel 0 goes to byte `first` of a frame, and each next one `step` further."""
         width = self.depth // 8
@@ -165,7 +182,9 @@ class Driver(Pixels):
         self._balance = per_channel("white_balance", balance, self.bpp, 0, 1)
         self.gamma = gamma
         current = self.chip.channel_ma if channel_ma is None else channel_ma
-        self.channel_ma = None if current is None else per_channel("channel_ma", current, self.bpp, 0.1, 10_000)
+        self.channel_ma = (
+            None if current is None else per_channel("channel_ma", current, self.bpp, 0.1, 10_000)
+        )
         self.max_ma = max_ma
 
     def _take_over(self, *details: object) -> None:
@@ -202,7 +221,9 @@ class Driver(Pixels):
 
     def _retune(self) -> None:
         if self.closed:
-            raise RuntimeError("this strip was closed, by deinit() or by a newer one on its pin: make it again")
+            raise RuntimeError(
+                "this strip was closed, by deinit() or by a newer one on its pin: make it again"
+            )
         clock_hz = freq()
         timing = self._fit(clock_hz)
         self.suspend()

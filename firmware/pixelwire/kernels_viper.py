@@ -17,7 +17,13 @@ def look_up(target: object, source: object, tables: object, lanes: object) -> in
     written, read, table, lane = ptr8(target), ptr8(source), ptr8(tables), ptr32(lanes)
     at = 0
     while lane[at]:
-        here, step, there, stride, offset = lane[at + 1], lane[at + 2], lane[at + 3], lane[at + 4], lane[at + 5]
+        here, step, there, stride, offset = (
+            lane[at + 1],
+            lane[at + 2],
+            lane[at + 3],
+            lane[at + 4],
+            lane[at + 5],
+        )
         end = there + lane[at] * stride
         while there != end:
             written[there] = table[offset + read[here]]

@@ -55,7 +55,11 @@ class Pixels:
 
     @buf.setter
     def buf(self, other: "Any") -> None:
-        if type(other) is not type(self._buf) or repr(other[:0]) != repr(self._buf[:0]) or len(other) != len(self._buf):
+        if (
+            type(other) is not type(self._buf)
+            or repr(other[:0]) != repr(self._buf[:0])
+            or len(other) != len(self._buf)
+        ):
             raise ValueError("buf must stay of the same type and length: use set() to copy bytes in")
         self._buf = other
 

@@ -36,7 +36,9 @@ def _wait_for_usb(emulator: Emulator) -> None:
         emulator.run(0.01)
         if emulator.usb.connected:
             return
-    raise LinkError("the emulated board did not come up on USB: check that the image is MicroPython for a Pico")
+    raise LinkError(
+        "the emulated board did not come up on USB: check that the image is MicroPython for a Pico"
+    )
 
 
 class _Port:

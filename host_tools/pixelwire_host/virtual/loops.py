@@ -66,7 +66,9 @@ class LoopSkipper:
             for machine in pio.machines:
                 if machine.enabled:
                     addresses = range(machine.wrap_bottom, 32)
-                    self._loops.append((machine, {at: loops for at in addresses if (loops := _loops_at(machine, at))}))
+                    self._loops.append(
+                        (machine, {at: loops for at in addresses if (loops := _loops_at(machine, at))})
+                    )
         self.polling = any(
             loop.level is not None for _, found in self._loops for loops in found.values() for loop in loops
         )

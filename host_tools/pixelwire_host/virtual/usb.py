@@ -13,7 +13,9 @@ _PACKET_US = 53  # 64 bytes: nineteen packets fit in a 1 ms frame
 class UsbHost:
     """rp2040py's host answers every read at once, if only with an empty packet. This one waits for data."""
 
-    def __init__(self, controller: Any, emulator_us: Callable[[float], float], heard: Callable[[], None]) -> None:
+    def __init__(
+        self, controller: Any, emulator_us: Callable[[float], float], heard: Callable[[], None]
+    ) -> None:
         self.received = bytearray()
         self.unsent = bytearray()
         self.connected = False

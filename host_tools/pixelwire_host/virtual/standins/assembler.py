@@ -1,0 +1,148 @@
+"""`rp2.asm_pio`: the encodings are those of the RP2040 datasheet's section 3.4."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import FunctionType
+from typing import Any
+
+_JMP, _WAIT, _IN, _OUT, _PUSH_PULL, _MOV, _IRQ, _SET = (opcode << 13 for opcode in range(8))
+_PIN, _EXEC = 6, 8  # names whose code depends on the instruction
+_NO_BLOCK = 0x100
+_NAMES: dict[str, Any] = {
+    **{
+        "pins": 0,
+        "x": 1,
+        "y": 2,
+        "null": 3,
+        "pindirs": 4,
+        "pc": 5,
+        "status": 5,
+        "isr": 6,
+        "osr": 7,
+        "exec": _EXEC,
+    },
+    **{"not_x": 1, "x_dec": 2, "not_y": 3, "y_dec": 4, "x_not_y": 5, "pin": _PIN, "not_osre": 7, "gpio": 0},
+    **{"block": 0x20, "noblock": _NO_BLOCK, "iffull": 0x40, "ifempty": 0x40, "clear": 0x40},
+    "invert": lambda source: source | 0x08,
+    "reverse": lambda source: source | 0x10,
+    "rel": lambda index: index | 0x10,
+}
+
+
+class PIOASMError(Exception):
+    pass
+
+
+@dataclass
+class _Instruction:
+    word: int
+    target: object = None
+    cycles: int = 0
+    level: int | None = None
+
+    def delay(self, cycles: int) -> _Instruction:
+        self.cycles = cycles
+        return self
+
+    __getitem__ = delay
+
+    def side(self, level: int) -> _Instruction:
+        self.level = level
+        return self
+
+
+class _Listing:
+    def __init__(self) -> None:
+        self.instructions: list[_Instruction] = []
+        self.labels: dict[object, int] = {}
+        self.wrap_bottom = 0
+        self.wrap_top: int | None = None
+
+    def names(self) -> dict[str, Any]:
+        def add(word: int, target: object = None) -> _Instruction:
+            self.instructions.append(_Instruction(word, target))
+            return self.instructions[-1]
+
+        def push_or_pull(word: int, flags: tuple[int, ...]) -> _Instruction:
+            return add(_PUSH_PULL | word | (0x40 in flags) << 6 | (_NO_BLOCK not in flags) << 5)
+
+        def irq(*arguments: int) -> _Instruction:
+            return add(_IRQ | sum(arguments) & 0x7F)
+
+        def wait(level: int, source: object, index: int) -> _Instruction:
+            return add(_WAIT | level << 7 | (2 if source is irq else int(source == _PIN)) << 5 | index)
+
+        return _NAMES | {
+            "word": add,
+            "nop": lambda: add(_MOV | 2 << 5 | 2),
+            "jmp": lambda *arguments: add(_JMP | sum(arguments[:-1]) << 5, arguments[-1]),
+            "wait": wait,
+            "in_": lambda source, bits: add(_IN | source << 5 | bits & 31),
+            "out": lambda target, bits: add(_OUT | min(target, 7) << 5 | bits & 31),
+            "push": lambda *flags: push_or_pull(0, flags),
+            "pull": lambda *flags: push_or_pull(0x80, flags),
+            "mov": lambda target, source: add(_MOV | (4 if target == _EXEC else target) << 5 | source),
+            "irq": irq,
+            "set": lambda target, value: add(_SET | target << 5 | value),
+            "label": lambda name: self.labels.update({name: len(self.instructions)}),
+            "wrap_target": lambda: setattr(self, "wrap_bottom", len(self.instructions)),
+            "wrap": lambda: setattr(self, "wrap_top", len(self.instructions) - 1),
+        }
+
+    def words(self, side_pins: int, optional: bool) -> array[int]:
+        delay_bits = 5 - side_pins - optional
+        words = array("H")
+        for each in self.instructions:
+            if each.cycles >> delay_bits:
+                raise PIOASMError("delay too large")
+            if each.target is not None and each.target not in self.labels:
+                raise PIOASMError(f"unknown label {each.target}")
+            side = 0 if each.level is None else optional << 4 | each.level << delay_bits
+            words.append(each.word | (side | each.cycles) << 8 | self.labels.get(each.target, 0))
+        return words
+
+
+def pin_states(init: Any) -> list[int]:
+    return [] if init is None else [init] if isinstance(init, int) else list(init)
+
+
+def asm_pio(
+    *,
+    out_init: Any = None,
+    set_init: Any = None,
+    sideset_init: Any = None,
+    in_shiftdir: int = 0,
+    out_shiftdir: int = 0,
+    autopush: bool = False,
+    autopull: bool = False,
+    push_thresh: int = 32,
+    pull_thresh: int = 32,
+    fifo_join: int = 0,
+) -> Callable[[Any], list[Any]]:
+    """The result is laid out as MicroPython's: words, an offset for each block, registers, pin states."""
+
+    def assemble(function: Any) -> list[Any]:
+        listing = _Listing()
+        FunctionType(function.__code__, listing.names(), None, function.__defaults__, function.__closure__)()
+        side_pins = len(pin_states(sideset_init))
+        optional = bool(side_pins) and any(each.level is None for each in listing.instructions)
+        top = len(listing.instructions) - 1 if listing.wrap_top is None else listing.wrap_top
+        execctrl = optional << 30 | top << 12 | listing.wrap_bottom << 7
+        shiftctrl = fifo_join << 30 | (pull_thresh & 31) << 25 | (push_thresh & 31) << 20
+        shiftctrl |= out_shiftdir << 19 | in_shiftdir << 18 | autopull << 17 | autopush << 16
+        return [
+            listing.words(side_pins, optional),
+            -1,
+            -1,
+            -1,
+            execctrl,
+            shiftctrl,
+            out_init,
+            set_init,
+            sideset_init,
+        ]
+
+    return assemble

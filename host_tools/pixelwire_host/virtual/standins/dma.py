@@ -1,0 +1,135 @@
+"""`rp2.DMA`. CPython's buffers are lent addresses, so that rp2040py's DMA reads and writes them in place."""
+
+from __future__ import annotations
+
+import bisect
+import errno
+from functools import partial
+from typing import Any
+
+from .context import Context
+from .machine import Memory
+
+_BASE, _STRIDE, _CHANNELS, _CHAN_ABORT = 0x50000000, 0x40, 12, 0x50000444
+_REGISTERS = {"read": 0x00, "write": 0x04, "count": 0x08, "ctrl": 0x10}
+_MULTI_CHAN_TRIGGER = 0x50000430
+_BUSY = 1 << 24
+_FIELDS = {  # lowest bit and width
+    **{"enable": (0, 1), "high_pri": (1, 1), "size": (2, 2), "inc_read": (4, 1), "inc_write": (5, 1)},
+    **{"ring_size": (6, 4), "ring_sel": (10, 1), "chain_to": (11, 4), "treq_sel": (15, 6)},
+    **{"irq_quiet": (21, 1), "bswap": (22, 1), "sniff_en": (23, 1)},
+}
+_DEFAULTS = {"enable": 1, "size": 2, "inc_read": 1, "inc_write": 1, "treq_sel": 0x3F, "irq_quiet": 1}
+_FIRST_LENT, _PERIPHERALS = 0x21000000, 0x40000000
+
+
+class _Bus:
+    """What a DMA channel sees: the chip's registers, and the buffers that were lent an address."""
+
+    def __init__(self, mcu: Any) -> None:
+        self._mcu = mcu
+        self._starts: list[int] = []
+        self._views: list[memoryview] = []
+        self._addresses: dict[int, tuple[int, Any]] = {}
+        for size in (1, 2, 4):
+            setattr(
+                self, f"read_uint{8 * size}", partial(self._read, size, getattr(mcu, f"read_uint{8 * size}"))
+            )
+            setattr(
+                self,
+                f"write_uint{8 * size}",
+                partial(self._write, size, getattr(mcu, f"write_uint{8 * size}")),
+            )
+
+    def address_of(self, buffer: Any) -> int:
+        if id(buffer) not in self._addresses:
+            start = self._starts[-1] + len(self._views[-1]) + 16 & ~15 if self._starts else _FIRST_LENT
+            self._starts.append(start)
+            self._views.append(memoryview(buffer).cast("B"))
+            self._addresses[id(buffer)] = (start, buffer)
+        return self._addresses[id(buffer)][0]
+
+    def _bytes_at(self, address: int, size: int) -> memoryview:
+        index = bisect.bisect(self._starts, address) - 1
+        at = address - self._starts[index]
+        if at + size > len(self._views[index]):
+            raise IndexError("DMA ran past the end of its buffer")
+        return self._views[index][at : at + size]
+
+    def _read(self, size: int, from_chip: Any, address: int) -> Any:
+        if _FIRST_LENT <= address < _PERIPHERALS:
+            return int.from_bytes(self._bytes_at(address, size), "little")
+        return from_chip(address)
+
+    def _write(self, size: int, to_chip: Any, address: int, value: int) -> None:
+        if _FIRST_LENT <= address < _PERIPHERALS:
+            self._bytes_at(address, size)[:] = value.to_bytes(size, "little")
+        else:
+            to_chip(address, value)
+
+
+def dma_class(context: Context) -> type:
+    mcu, memory = context.cpu.mcu, Memory(context.cpu)
+    bus = _Bus(mcu)
+    for channel in mcu.dma.channels:
+        channel.rp2040 = bus
+    claimed: set[int] = set()
+
+    def free(channel: int) -> None:
+        mcu.write_uint32(_BASE + _STRIDE * channel + _REGISTERS["ctrl"], 0)
+        mcu.write_uint32(_CHAN_ABORT, 1 << channel)
+        claimed.discard(channel)
+
+    context.at_soft_reset.append(lambda: [free(channel) for channel in list(claimed)])  # type: ignore[func-returns-value]
+
+    class DMA:
+        channel: int
+
+        def __init__(self) -> None:
+            if len(claimed) == _CHANNELS:
+                raise OSError(errno.EBUSY)
+            self.channel = min(set(range(_CHANNELS)) - claimed)
+            claimed.add(self.channel)
+
+        def __getattr__(self, name: str) -> int:
+            if name not in _REGISTERS:
+                raise AttributeError(f"'DMA' object has no attribute '{name}'")
+            return memory[self._register(name)]
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if name in _REGISTERS:
+                memory[self._register(name)] = value if isinstance(value, int) else bus.address_of(value)
+            else:
+                super().__setattr__(name, value)
+
+        def config(self, *, trigger: bool = False, **registers: Any) -> None:
+            for name, value in registers.items():
+                setattr(self, name, value)
+            if trigger:
+                self.active(True)
+
+        def active(self, value: Any = None) -> bool:
+            if value is not None:
+                memory[_MULTI_CHAN_TRIGGER if value else _CHAN_ABORT] = 1 << self.channel
+            return bool(memory[self._register("ctrl")] & _BUSY)
+
+        def pack_ctrl(self, default: int | None = None, **fields: int) -> int:
+            if default is None:
+                fields = _DEFAULTS | {"chain_to": self.channel} | fields
+            ctrl = default or 0
+            for name, value in fields.items():
+                lowest, width = _FIELDS[name]
+                ctrl = ctrl & ~((1 << width) - 1 << lowest) | value << lowest
+            return ctrl
+
+        def close(self) -> None:
+            if self.channel in claimed:
+                free(self.channel)
+            self.channel = 255
+
+        def _register(self, name: str) -> int:
+            if self.channel >= _CHANNELS:
+                raise ValueError("channel closed")
+            return _BASE + _STRIDE * self.channel + _REGISTERS[name]
+
+    return DMA

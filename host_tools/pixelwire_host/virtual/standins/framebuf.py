@@ -1,0 +1,96 @@
+"""`framebuf`. Text is drawn in Pillow's font, so its letters differ a little from the board's."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .context import Context
+
+MONO_VLSB, RGB565, GS4_HMSB, MONO_HLSB, MONO_HMSB, GS2_HMSB, GS8 = range(7)
+_BITS = {MONO_VLSB: 1, RGB565: 16, GS4_HMSB: 4, MONO_HLSB: 1, MONO_HMSB: 1, GS2_HMSB: 2, GS8: 8}
+_LETTER = 8
+
+
+class FrameBuffer:
+    def __init__(self, buffer: Any, width: int, height: int, format: int, stride: int | None = None) -> None:
+        self._bytes = memoryview(buffer).cast("B")
+        self._width, self._height, self._format, self._bits = width, height, format, _BITS[format]
+        self._stride = stride or width
+        if format != MONO_VLSB:
+            self._stride += -self._stride % max(1, 8 // self._bits)
+
+    def _locate(self, x: int, y: int) -> tuple[slice, int]:
+        """The bytes that hold a pixel, and its lowest bit in them."""
+        if self._format == MONO_VLSB:
+            at, shift = (y >> 3) * self._stride + x, y & 7
+        else:
+            at, shift = divmod((y * self._stride + x) * self._bits, 8)
+            if self._format in (MONO_HLSB, GS4_HMSB):
+                shift = 8 - self._bits - shift
+        return slice(at, at + max(1, self._bits // 8)), shift
+
+    def pixel(self, x: int, y: int, colour: int | None = None) -> int | None:
+        if not (0 <= x < self._width and 0 <= y < self._height):
+            return None
+        (place, shift), mask = self._locate(x, y), (1 << self._bits) - 1
+        stored = int.from_bytes(self._bytes[place], "little")
+        if colour is None:
+            return stored >> shift & mask
+        stored = stored & ~(mask << shift) | (bool(colour) if self._bits == 1 else colour & mask) << shift
+        self._bytes[place] = stored.to_bytes(place.stop - place.start, "little")
+        return None
+
+    def fill_rect(self, x: int, y: int, width: int, height: int, colour: int) -> None:
+        for row in range(y, y + height):
+            for column in range(x, x + width):
+                self.pixel(column, row, colour)
+
+    def fill(self, colour: int) -> None:
+        self.fill_rect(0, 0, self._width, self._height, colour)
+
+    def hline(self, x: int, y: int, width: int, colour: int) -> None:
+        self.fill_rect(x, y, width, 1, colour)
+
+    def vline(self, x: int, y: int, height: int, colour: int) -> None:
+        self.fill_rect(x, y, 1, height, colour)
+
+    def rect(self, x: int, y: int, width: int, height: int, colour: int, filled: bool = False) -> None:
+        for row in range(y, y + height) if filled else (y, y + height - 1):
+            self.hline(x, row, width, colour)
+        for column in (x, x + width - 1):
+            self.vline(column, y, height, colour)
+
+    def line(self, x0: int, y0: int, x1: int, y1: int, colour: int) -> None:
+        steps = max(abs(x1 - x0), abs(y1 - y0), 1)
+        for step in range(steps + 1):
+            self.pixel(round(x0 + (x1 - x0) * step / steps), round(y0 + (y1 - y0) * step / steps), colour)
+
+    def _pixels(self) -> list[tuple[int, int, int | None]]:
+        return [(x, y, self.pixel(x, y)) for y in range(self._height) for x in range(self._width)]
+
+    def scroll(self, right: int, down: int) -> None:
+        self.blit(self, right, down)
+
+    def blit(self, source: FrameBuffer, left: int, top: int, key: int = -1, palette: Any = None) -> None:
+        for x, y, colour in source._pixels():
+            colour = palette.pixel(colour, 0) if palette else colour
+            if colour != key:
+                self.pixel(left + x, top + y, colour)
+
+    def text(self, text: str, left: int, top: int, colour: int = 1) -> None:
+        from PIL import Image, ImageDraw, ImageFont
+
+        image = Image.new("1", (_LETTER * len(text) or 1, _LETTER))
+        for place, letter in enumerate(text.encode("ascii", "replace").decode()):
+            ImageDraw.Draw(image).text(
+                (_LETTER * place + 1, -2), letter, 1, ImageFont.load_default_imagefont()
+            )
+        for y in range(_LETTER):
+            for x in range(max(0, -left), min(image.width, self._width - left)):
+                if image.getpixel((x, y)):
+                    self.pixel(left + x, top + y, colour)
+
+
+def build(_context: Context) -> dict[str, Any]:
+    formats = ("MONO_VLSB", "RGB565", "GS4_HMSB", "MONO_HLSB", "MONO_HMSB", "GS2_HMSB", "GS8")
+    return {"FrameBuffer": FrameBuffer} | {name: number for number, name in enumerate(formats)}

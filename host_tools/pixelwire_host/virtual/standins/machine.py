@@ -1,0 +1,149 @@
+"""`machine`: pins, memory, the system clock and timers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ..cpu import Cpu
+from .context import Context
+
+GPIO0_CTRL = 0x40014004
+_GPIO0_PAD = 0x4001C004
+_GPIO_IN, _GPIO_OUT, _GPIO_OE = 0xD0000004, 0xD0000010, 0xD0000020
+_SET, _CLEAR = 4, 8  # after each of the last two
+_SIO_FUNCTION = 5
+_PAD_INPUT = 0x52  # input enabled, 4 mA, Schmitt trigger
+_PULLS = {None: 0, 1: 8, 2: 4}
+_ON_BOARD_LED = 25
+
+
+class Memory:
+    def __init__(self, cpu: Cpu, bits: int = 32) -> None:
+        self._tick = cpu.tick
+        self._read, self._write = getattr(cpu.mcu, f"read_uint{bits}"), getattr(cpu.mcu, f"write_uint{bits}")
+
+    def __getitem__(self, address: int) -> int:
+        self._tick()
+        value: int = self._read(address)
+        return value - (value >> 31 << 32)  # signed, as on the board
+
+    def __setitem__(self, address: int, value: int) -> None:
+        self._tick()
+        self._write(address, value & 0xFFFFFFFF)
+
+
+def _pll_makes(hz: int) -> bool:
+    """From the 12 MHz crystal, with the oscillator between 750 and 1600 MHz."""
+    dividers = [first * second for first in range(1, 8) for second in range(1, first + 1)]
+    return any(hz * each % 12_000_000 == 0 and 750e6 <= hz * each <= 1600e6 for each in dividers)
+
+
+def _pin_class(memory: Memory) -> type:
+    made: dict[int, Any] = {}
+
+    class Pin:
+        IN, OUT, PULL_UP, PULL_DOWN = 0, 1, 1, 2
+        number: int
+
+        def __new__(cls, name: Any, *_: Any, **__: Any) -> Any:
+            if isinstance(name, Pin):
+                return name
+            if isinstance(name, str):
+                digits = name.removeprefix("GPIO").removeprefix("GP")
+                name = _ON_BOARD_LED if name == "LED" else int(digits) if digits.isdigit() else -1
+            if not isinstance(name, int) or not 0 <= name < 30:
+                raise ValueError("invalid pin")
+            if name not in made:
+                made[name] = super().__new__(cls)
+                made[name].number = name
+            return made[name]
+
+        def __init__(self, _name: Any, *settings: Any, **named: Any) -> None:
+            if settings or named:
+                self.init(*settings, **named)
+
+        def __repr__(self) -> str:
+            return f"Pin(GPIO{self.number})"
+
+        def init(self, mode: int | None = None, pull: int | None = None, *, value: Any = None) -> None:
+            if value is not None:
+                self.value(value)
+            memory[_GPIO0_PAD + 4 * self.number] = _PAD_INPUT | _PULLS[pull]
+            if mode is not None:
+                memory[_GPIO_OE + (_SET if mode == Pin.OUT else _CLEAR)] = 1 << self.number
+                memory[GPIO0_CTRL + 8 * self.number] = _SIO_FUNCTION
+
+        def value(self, level: Any = None) -> int | None:
+            if level is None:
+                return memory[_GPIO_IN] >> self.number & 1
+            memory[_GPIO_OUT + (_SET if level else _CLEAR)] = 1 << self.number
+            return None
+
+        def on(self) -> None:
+            self.value(1)
+
+        def off(self) -> None:
+            self.value(0)
+
+        def toggle(self) -> None:
+            self.value(not memory[_GPIO_OUT] >> self.number & 1)
+
+        __call__, high, low = value, on, off
+
+    return Pin
+
+
+def _timer_class(cpu: Cpu) -> type:
+    class Timer:
+        ONE_SHOT, PERIODIC = 0, 1
+
+        def __init__(self, _number: int = -1, **settings: Any) -> None:
+            if settings:
+                self.init(**settings)
+
+        def init(
+            self,
+            *,
+            mode: int = 1,
+            period: int = 1000,
+            freq: float = 0,
+            callback: Callable[[Any], Any] | None = None,
+        ) -> None:
+            self._mode, self._callback = mode, callback
+            self._period_ns = 1e9 / freq if freq else period * 1e6
+            self._due_ns = cpu.alarms[self._fire] = cpu.stepper.now_ns + self._period_ns
+
+        def deinit(self) -> None:
+            cpu.alarms.pop(self._fire, None)
+
+        def _fire(self) -> None:
+            if self._mode == Timer.PERIODIC:
+                self._due_ns = cpu.alarms[self._fire] = self._due_ns + self._period_ns
+            if self._callback:
+                self._callback(self)
+
+    return Timer
+
+
+def build(context: Context) -> dict[str, Any]:
+    cpu = context.cpu
+
+    def freq(hz: int | None = None) -> int | None:
+        cpu.tick()
+        if hz is None:
+            return cpu.stepper.freq
+        if not _pll_makes(hz // 1000 * 1000):
+            raise ValueError("cannot change frequency")
+        cpu.stepper.set_freq(hz // 1000 * 1000)
+        return None
+
+    return {
+        "Pin": _pin_class(Memory(cpu)),
+        "Timer": _timer_class(cpu),
+        "freq": freq,
+        "idle": lambda: cpu.spend(1e6),
+        "disable_irq": lambda: 0,
+        "enable_irq": lambda _state: None,
+        **{f"mem{bits}": Memory(cpu, bits) for bits in (8, 16, 32)},
+    }
