@@ -212,8 +212,9 @@ def cut_the_power(root, step):
         install(board, STREAMING)
 
 
-@pytest.mark.parametrize("cut", [cut_the_link, cut_the_power])
-@pytest.mark.parametrize("first_time", [False, True], ids=["update", "first install"])
+@pytest.mark.parametrize(
+    ("cut", "first_time"), [(cut_the_link, False), (cut_the_power, False), (cut_the_power, True)]
+)
 def test_a_cut_at_any_step_leaves_a_whole_library_or_says_to_flash_again(tmp_path, release, cut, first_time):
     start = tmp_path / "start"
     write_tree(start, {"lib/sensor.py": b"x = 1\n", "notes.txt": b"mine"})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -61,14 +60,14 @@ def _program(strip: StripWiring, clock_hz: int) -> _Program:
 
 
 def _programs_fit(programs: Sequence[_Program]) -> bool:
-    for places in itertools.product(range(PIO_BLOCKS), repeat=len(programs)):
-        blocks = [
-            [program for program, place in zip(programs, places, strict=True) if place == block]
-            for block in range(PIO_BLOCKS)
-        ]
-        if all(
-            len(block) <= MACHINES_A_BLOCK and sum(each.length for each in set(block)) <= INSTRUCTIONS_A_BLOCK
-            for block in blocks
-        ):
-            return True
-    return False
+    """As the firmware places them: each in the first block that has a free machine and room."""
+    blocks: list[list[_Program]] = [[] for _ in range(PIO_BLOCKS)]
+    for program in programs:
+        for block in blocks:
+            instructions = sum(each.length for each in {*block, program})
+            if len(block) < MACHINES_A_BLOCK and instructions <= INSTRUCTIONS_A_BLOCK:
+                block.append(program)
+                break
+        else:
+            return False
+    return True

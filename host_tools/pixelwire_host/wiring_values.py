@@ -144,15 +144,16 @@ def options(entries: dict[str, Any], chip: Chip) -> dict[str, Any]:
         for key in (*_OUTPUT_OPTIONS, "skip", "freq", "latch_us", "latch_wait_us")
         if key in entries
     }
-    for key, least, most in (("brightness", 0, 1), ("gamma", 0.1, 5), ("max_ma", 1, 1_000_000)):
-        if key in given:
-            checks.number(key, given[key], least, most)
     for key, least, most in (
-        ("skip", 0, checks.MAX_PIXELS - entries["n"]),
-        ("freq", 1, chip.max_clock_hz),
+        ("brightness", 0, 1),
+        ("gamma", 0.1, 5),
+        ("max_ma", 1, 1_000_000),
         ("latch_us", 1, 200),
         ("latch_wait_us", 2, 250),
     ):
+        if key in given:
+            checks.number(key, given[key], least, most)
+    for key, least, most in (("skip", 0, checks.MAX_PIXELS - entries["n"]), ("freq", 1, chip.max_clock_hz)):
         if key in given:
             checks.whole(key, given[key], least, most)
     if "order" in given:

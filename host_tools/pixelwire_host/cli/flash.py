@@ -70,6 +70,8 @@ def flash(
             )
         elif not _prove(board, wiring):
             raise typer.Exit(1)
+        elif emulate:
+            console.print("That was a rehearsal: the emulated board is not kept.")
         elif wiring.plays_at_power_on:
             when = "once that line is in main.py" if MAIN in done.advice else "at the next power-on"
             console.print(f"{'Streaming' if wiring.stream else 'The effect'} starts {when}.")

@@ -15,7 +15,7 @@ from ..errors import LinkError, PixelwireError
 Move = tuple[str, str | None]  # from and to; to nowhere is a removal
 
 _NAMESPACE = "_pixelwire_files"  # keeps the user's globals clear
-_CHUNK_BYTES = 8192
+_CHUNK_BYTES = 4096  # small, since the user's program may still hold most of the heap
 _WINDOW_BITS = 12  # what the board must allocate to unpack a chunk
 
 
@@ -63,6 +63,9 @@ class BoardFiles:
         """The bytes in a block, and the free blocks."""
         block_bytes, free_blocks = self._call("space")
         return block_bytes, free_blocks
+
+    def make_folders(self, folders: Sequence[str]) -> None:
+        self._call("make_folders", list(folders))
 
     def write_new(self, path: str, data: bytes) -> Iterator[int]:
         """Send a file in pieces, and yield the size of each."""

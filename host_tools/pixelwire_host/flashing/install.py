@@ -25,6 +25,8 @@ Progress = Callable[[int, int], object]  # bytes sent, and bytes in all
 STAGING = ".pixelwire-staging"
 _PACKAGE = "lib/pixelwire"
 _ENTRY = f"{_PACKAGE}/__init__.py"
+_STUB_PACKAGE = f"{STAGING}/stub"
+_FOLDERS = ("lib", "lib/pixelwire_pio", STAGING, _STUB_PACKAGE)
 _STUB = b'raise ImportError("pixelwire is half installed: run `pixelwire flash` again")\n'
 _SPARE_BLOCKS = 10  # littlefs takes two for each folder, and two more when one grows
 
@@ -110,7 +112,7 @@ def _plan_moves(
     both = listed | listed_in(wanted[MANIFEST])  # whichever release comes next can clear up after this one
     return staged, [
         # An empty folder would import as an empty package, so a new one arrives with the stub in it.
-        (stub, _ENTRY) if files.kind(_PACKAGE) else (posixpath.dirname(stub), _PACKAGE),
+        (stub, _ENTRY) if files.kind(_PACKAGE) else (_STUB_PACKAGE, _PACKAGE),
         (stage("both-manifests", manifest(both)), MANIFEST),
         *moves,
         replace(MANIFEST),
@@ -130,6 +132,7 @@ def _stage_and_move(
     if blocks > free_blocks:
         raise PixelwireError(full)
     try:
+        files.make_folders(_FOLDERS)
         _stage(files, staged, progress)
         files.move(moves)
     except DeviceError as error:

@@ -24,12 +24,13 @@ def kind(path: str) -> "str | None":
 
 
 def digest(path: str) -> "str | None":
-    if kind(path) != "file":
-        return None
     sha = hashlib.sha256()
-    with open(path, "rb") as file:
-        while chunk := file.read(1024):
-            sha.update(chunk)
+    try:
+        with open(path, "rb") as file:
+            while chunk := file.read(1024):
+                sha.update(chunk)
+    except OSError:
+        return None
     return sha.digest().hex()
 
 
@@ -59,16 +60,14 @@ def space() -> "tuple[int, int]":
     return stats[1], stats[4]
 
 
-def make_parents(path: str) -> None:
-    folder = path.rpartition("/")[0]
-    if folder and not kind(folder):
-        make_parents(folder)
-        os.mkdir(folder)
+def make_folders(folders: "list[str]") -> None:
+    for folder in folders:
+        if not kind(folder):
+            os.mkdir(folder)
 
 
 def append(path: str, packed: bytes) -> None:
     data = __import__("deflate").DeflateIO(io.BytesIO(binascii.a2b_base64(packed))).read()
-    make_parents(path)
     with open(path, "ab") as file:
         file.write(data)
 
@@ -85,7 +84,6 @@ def remove_tree(path: str) -> None:
 def move(moves: "list[tuple[str, str | None]]") -> None:
     for source, target in moves:
         if target:
-            make_parents(target)
             os.rename(source, target)
         elif kind(source) == "file":
             os.remove(source)

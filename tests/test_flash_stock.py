@@ -1,0 +1,90 @@
+"""Flashing and images, on stock MicroPython in the emulator."""
+
+import pytest
+
+from pixelwire_host.board_table import get_board
+from pixelwire_host.errors import DeviceError, LinkError
+from pixelwire_host.flashing.firmware import read_firmware
+from pixelwire_host.flashing.install import install
+from pixelwire_host.flashing.running import identify
+from pixelwire_host.flashing.stock import stock_image
+from pixelwire_host.virtual.emulated import EmulatedBoard
+
+pytestmark = pytest.mark.stock
+
+WIRING = """
+[strips.sign]
+chip = "sm16712p"
+pin = 2
+n = 4
+
+[strips.porch]
+chip = "tm1912"
+pin = 3
+n = 4
+"""
+PROGRAM = """
+import pixelwire
+porch = pixelwire.load()["porch"]
+porch[3] = (9, 8, 7)
+porch.show()
+finished = True
+"""
+DARK = (0, 0, 0)
+
+
+def library(age):
+    modules = {f"lib/pixelwire/{name}.py": f"AGE = {age!r}\n".encode() for name in "abcdef"}
+    return {"lib/pixelwire/__init__.py": b"", **modules}
+
+
+def ages(board):
+    return set(board.eval("[getattr(__import__('pixelwire.' + name), name).AGE for name in 'abcdef']"))
+
+
+def test_the_board_file_agrees_with_the_stock_image():
+    pico = get_board("pico")
+    firmware = read_firmware(stock_image(pico, download=False))
+    with EmulatedBoard(library=False) as board:
+        running = identify(board)
+    assert (running.spec, running.version, running.has_files) == (pico, firmware.version, False)
+    assert firmware.regions == ((pico.fs_start, running.fs_blocks),)
+
+
+def test_an_image_boots_blanks_the_strips_and_runs_the_users_program(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pixelwire.toml").write_text(WIRING)
+    (tmp_path / "app.py").write_text(PROGRAM)
+    assert cli("image", "--main", "app.py").code == 0
+    with EmulatedBoard(tmp_path / "pixelwire.uf2", library=False) as board:
+        sign, porch = board.attach("sm16712p", pin=2, n=4), board.attach("tm1912", pin=3, n=4)
+        assert sign.pixels == [(255, 255, 255)] * 4
+        board.power_cycle()
+        assert board.eval("finished")
+        assert sign.pixels == [DARK] * 4
+        assert porch.pixels == [DARK, DARK, DARK, (9, 8, 7)]
+
+
+def test_a_power_cut_among_the_renames_says_to_flash_again_and_that_mends_it(monkeypatch):
+    monkeypatch.setattr("pixelwire_host.flashing.contents.library_files", lambda: library("new"))
+    with EmulatedBoard(library=False, files=library("old") | {"notes.txt": b"mine"}) as board:
+        start = board.start
+
+        def start_and_cut(code):
+            start(code)
+            if "['move']" in code:
+                board.sleep(0.03)
+                raise LinkError("unplugged")
+
+        with monkeypatch.context() as patch:
+            patch.setattr(board, "start", start_and_cut)
+            with pytest.raises(LinkError, match="unplugged"):
+                install(board, None)
+        board.power_cycle(0)
+        with pytest.raises(DeviceError, match="half installed: run `pixelwire flash` again"):
+            ages(board)
+
+        board.run("import os; os.chdir('lib')")  # as a user's program may have
+        install(board, None)
+        assert ages(board) == {"new"}
+        assert board.eval("(os.getcwd(), os.listdir('/'))") == ("/lib", ["lib", "notes.txt"])

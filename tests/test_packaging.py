@@ -1,0 +1,104 @@
+"""Installing without the checkout: with mip, from a wheel and from a git URL."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pixelwire
+from unix_board import UnixBoard, run_afresh, skip_without_unix_port, tree
+
+ROOT = Path(__file__).parent.parent
+DEVICE_FILES = {
+    f"{path.parent.name}/{path.name}": path.relative_to(ROOT).as_posix()
+    for folder in ("firmware/pixelwire", "pio_programs/pixelwire_pio")
+    for path in sorted((ROOT / folder).rglob("*.py"))
+}
+STRIP = ("--chip", "sm16712p", "--pin", "2", "-n", "4")
+PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", "--no-cache-dir")
+OFFLINE = ("--no-index", "--no-deps", "--no-build-isolation")
+
+# Runs the command, and fails if any of its modules came from elsewhere, such as an editable install.
+FROM_FOLDER = """
+import sys
+folder = sys.argv.pop(1)
+sys.path.insert(0, folder)
+from pixelwire_host.cli import main
+try:
+    main()
+finally:
+    files = [getattr(module, "__file__", None) for name, module in sys.modules.items() if "pixelwire" in name]
+    strays = [file for file in files if file and "__editable__" not in file and not file.startswith(folder)]
+    assert not strays, strays
+"""
+
+
+def succeed(*command, **keywords):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600, **keywords)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_package_json_lists_exactly_the_device_files():
+    package = json.loads((ROOT / "package.json").read_text())
+    to_add = [json.dumps(row) for row in map(list, DEVICE_FILES.items()) if row not in package["urls"]]
+    to_remove = [json.dumps(row) for row in package["urls"] if tuple(row) not in DEVICE_FILES.items()]
+    assert not to_add, f'add to "urls" in package.json: {", ".join(to_add)}'
+    assert not to_remove, f'remove from "urls" in package.json: {", ".join(to_remove)}'
+    assert package["version"] == pixelwire.__version__
+
+
+@pytest.mark.unix_port
+@skip_without_unix_port
+def test_mip_installs_the_library(tmp_path):
+    with UnixBoard(tmp_path) as unix:
+        mpremote = (sys.executable, "-m", "mpremote", "connect", unix.port, "resume")
+        succeed(*mpremote, "mip", "install", "./package.json", cwd=ROOT)
+    assert tree(tmp_path / "lib") == {name: (ROOT / path).read_bytes() for name, path in DEVICE_FILES.items()}
+    encoded = run_afresh(
+        tmp_path, "from pixelwire import chips; print(chips.get('ws2812b').encode([0x010203]).hex())"
+    )
+    assert encoded == "020103"
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, tmp_path_factory):
+    """A folder that pip installed the project into."""
+    work = tmp_path_factory.mktemp(request.param)
+    source = work / "source"
+    for folder in ("boards", "firmware", "host_tools", "pio_programs"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, source)
+    if request.param == "wheel":
+        succeed(*PIP, "wheel", *OFFLINE, "--wheel-dir", work, source)
+        (requirement,) = work.glob("*.whl")
+    else:
+        if not shutil.which("git"):
+            pytest.skip("git is not installed")
+        plain = {key: value for key, value in os.environ.items() if not key.startswith("GIT_")}
+        plain |= {"GIT_CONFIG_GLOBAL": os.devnull}
+        author = ("-c", "user.name=Test", "-c", "user.email=test@example.invalid")
+        for step in (("init",), ("add", "."), (*author, "commit", "-m", "Test")):
+            succeed("git", *step, cwd=source, env=plain)
+        requirement = f"git+{source.as_uri()}"
+    succeed(*PIP, "install", *OFFLINE, "--no-compile", "--target", work / "site", requirement)
+    return work / "site"
+
+
+def pixelwire_in(site, *arguments):
+    return succeed(sys.executable, "-c", FROM_FOLDER, site, *arguments, cwd=site.parent)
+
+
+def test_an_installed_copy_verifies_on_the_simulated_board(installed):
+    assert {*DEVICE_FILES, "pixelwire_boards/wiring/dm412.toml"} <= tree(installed).keys()
+    assert "simulated" in pixelwire_in(installed, "verify", "--sim", *STRIP)
+
+
+@pytest.mark.stock
+def test_an_installed_copy_flashes_the_emulated_board(installed):
+    assert "That was a rehearsal" in pixelwire_in(installed, "flash", "--emulate", *STRIP)
