@@ -127,6 +127,12 @@ def test_csv_dialects(read, text, rate_hz, expected):
     assert edges_of(read(text, rate_hz=rate_hz)) == expected
 
 
+def test_csv_that_a_spreadsheet_has_saved_again(read):
+    assert edges_of(read("Time [us],a,remark\n0,0.0,start\n2,1.0,\n")) == {"a": (0, [2000])}
+    trace = read("; Samplerate: 24 MHz\nnanoseconds,logic\n4.1E+01,0\n1.025E+03,1\n")
+    assert trace.signals["D0"].edges == pytest.approx([1000])
+
+
 def test_a_simulators_vcd(read):
     trace = read(
         """$timescale\n 100ps\n$end $scope module top $end
@@ -169,6 +175,10 @@ def test_session_chunks_join_in_number_order_even_inside_a_sample(tmp_path):
         ("Time [s],a\n0,0\n1,X\n", "line 3"),
         ("Time [s],a,b\n0,0,0\n1,1", "line 3"),
         ("Time [s],a\n0,0\nnan,1\n", "line 3"),
+        ("Time [s],a\n0,0\n#N/A,1\n", "line 3"),
+        ("Time [s],a\n#N/A,0\n1,1\n", "line 2"),
+        ("Time [s],a,b\n0,?,0\n1,1,0\n2,0,0\n", "line 2"),
+        ("a,Time [s]\n0,0\n1,0.5\n", "not in the first column"),
         ("Time [s],a\n4.16E-04,0\n4.16E-04,1\n", "keep every digit"),
         pytest.param("0," * 1_100_000, "one row a line", id="endless line"),
         ("$timescale 1 ns $end $var wire 1 ! a", r"no \$enddefinitions"),

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from itertools import pairwise
+from typing import cast
 
 from .recorder import CaptureError
 from .sampling import parse_rate
 
-_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:\d\d)?")
+_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:?\d\d)?")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _TIME_LABEL = re.compile(r"time(?:stamp)?[ _]*[\[(]?([mnpuµμ]?s)[\])]?|((?:milli|micro|nano|pico)?seconds)")
 _UNITS_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "µs": 1e3, "μs": 1e3, "ns": 1.0, "ps": 1e-3}
@@ -27,7 +28,9 @@ _SIGROK_UNITS_NS = {
 _WORD_BASES = {"data[hex]": 16, "data[dec]": 10, "data[bin]": 2}  # Logic 1: every channel in one number
 _WORD_CHANNELS = 16
 _SEPARATORS = ("\t", ";", "|", ",", " ", ":")
-_LEVELS = {"0": 0, "1": 1}
+_LONGEST_ROW = 4096
+_ROWS_EXAMINED = 50
+NO_DATA = re.compile(r"[\W_]*|\s*(?:[^\w\s]{1,2} |META |FRAME-).*")  # blanks, comments and sigrok's remarks
 
 
 @dataclass(frozen=True)
@@ -52,35 +55,51 @@ def find_layout(lines: Sequence[str], rate_hz: float | None) -> Layout:
         match := re.search(r"Sample ?rate: *([\d.]+ ?[kMG]?(?:Hz)?)", preamble, re.IGNORECASE)
     ):
         rate_hz = parse_rate(match[1])
-    rows = [_cells(line, separator) for line in lines[first_row:] if _is_row(line, separator)][:3]
+    rows = [_cells(line, separator) for line in lines[first_row:] if _is_row(line, separator)]
+    rows = rows[:_ROWS_EXAMINED]
     labels = _find_labels(lines[:first_row], separator, len(rows[0]))
     label = labels[0].lower() if labels else ""
-    stamps = [row[0] for row in rows]
+    stamps = [row[0] for row in rows[:3]]
 
-    timed = bool(_TIME_LABEL.fullmatch(label)) or label in ("time", "sample", "samples")
-    timed = timed or (len(rows[0]) > 1 and not set(stamps) <= set(_LEVELS))
+    timed = _is_time_label(label) or (len(rows[0]) > 1 and None in map(_level, stamps))
     time, unit_ns = _find_clock(label, stamps, rate_hz) if timed else (None, _sample_ns(rate_hz))
-    names, levels = _find_channels(labels[timed:], rows[0][timed:], preamble, separator)
+    names, levels = _find_channels(labels[timed:], [row[timed:] for row in rows], preamble, separator)
     return Layout(first_row, separator, names, levels, time, unit_ns, rate_hz)
+
+
+def bad_row(number: int, line: str) -> CaptureError:
+    return CaptureError(f"line {number} is not a row of times and levels: mend or remove {line[:60]!r}")
 
 
 def _cells(line: str, separator: str) -> list[str]:
     return [_bare(cell) for cell in line.strip().rstrip(separator).split(separator)]
 
 
+@lru_cache(maxsize=16)
+def _level(cell: str) -> int | None:
+    return {0.0: 0, 1.0: 1}.get(_number(cell)) if _NUMBER.fullmatch(cell) else None
+
+
+def _is_time_label(label: str) -> bool:
+    return bool(_TIME_LABEL.fullmatch(label.lower())) or label.lower() in ("time", "sample", "samples")
+
+
 def _is_row(line: str, separator: str) -> bool:
+    if len(line) > _LONGEST_ROW:
+        return False
     first, *others = _cells(line, separator)
     if not others:
-        return first in _LEVELS
-    return bool(_NUMBER.fullmatch(first) or _ISO_TIME.fullmatch(first)) and all(
-        re.fullmatch(r"(0x)?[\da-f ]+|x", cell, re.IGNORECASE) or _NUMBER.fullmatch(cell) for cell in others
-    )
+        return first in ("0", "1")
+    values = [_NUMBER.fullmatch(cell) or re.fullmatch(r"(?i)(0x)?[\da-f ]+|x", cell) for cell in others]
+    # Spaces and colons are common in titles too, so there every cell must be a value.
+    enough = all(values) if separator in " :" else any(values)
+    return enough and bool(_NUMBER.fullmatch(first) or _ISO_TIME.fullmatch(first))
 
 
 def _find_first_row(lines: Sequence[str]) -> tuple[int, str]:
     for index, line in enumerate(lines):
         for separator in [each for each in _SEPARATORS if each in line.strip()] or [","]:
-            if len(line) < 4096 and _is_row(line, separator):
+            if _is_row(line, separator):
                 return index, separator
     raise CaptureError(
         "it has no rows of samples: give a sigrok .sr, a VCD, or raw data exported as CSV with one row a line"
@@ -88,15 +107,22 @@ def _find_first_row(lines: Sequence[str]) -> tuple[int, str]:
 
 
 def _find_labels(preamble: Sequence[str], separator: str, count: int) -> list[str]:
-    """The nearest line above the rows that has a cell for each column, and is no comment."""
-    for line in reversed(preamble):
-        if len(line) < 4096 and not re.search(r"^\W*$|^[;#]|^META |^FRAME-|Sample ?rate:|Channels \(", line):
-            labels = next(
-                csv.reader([line.strip().rstrip(separator)], delimiter=separator, skipinitialspace=True)
-            )
-            if len(labels) == count:
-                return [label.strip() for label in labels]
-    return []
+    """The line that heads a time or logic column; else the nearest that has a cell for each column."""
+    candidates = {}
+    for index, line in enumerate(preamble):
+        if len(line) <= _LONGEST_ROW and not NO_DATA.fullmatch(line):
+            text = line.strip().rstrip(separator)
+            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+            candidates[index] = [cell.strip() for cell in cells]
+    for index, labels in candidates.items():
+        if len(labels) >= count and (_is_time_label(labels[0]) or labels[0] == "logic"):
+            if stray := [later for later in candidates if later > index]:
+                raise bad_row(stray[0] + 1, preamble[stray[0]])
+            return labels
+    labels = next((cells for cells in reversed(candidates.values()) if len(cells) == count), [])
+    if any(map(_is_time_label, labels)):
+        raise CaptureError("its times are not in the first column: move them there")
+    return labels
 
 
 def _sample_ns(rate_hz: float | None, why: str = "its rows are samples") -> float:
@@ -117,13 +143,13 @@ def _find_clock(label: str, stamps: list[str], rate_hz: float | None) -> tuple[C
         return _number, _sample_ns(rate_hz, "it gives sample numbers")
     if (match := _TIME_LABEL.fullmatch(label)) and match[1]:
         return _number, _UNITS_NS[match[1]]
-    if not all(stamp.isdecimal() for stamp in stamps):
+    if not all(_NUMBER.fullmatch(stamp) and _number(stamp).is_integer() for stamp in stamps):
         if label in _SIGROK_UNITS_NS:
             return _number, _SIGROK_UNITS_NS[label]
         raise CaptureError("its first column has no unit: head it `Time [s]`, or [ms], [us] or [ns]")
 
     # sigrok counts in the largest of s, ms, us, ns and ps that is no longer than a sample.
-    counts = [int(stamp) for stamp in stamps]
+    counts = [_number(stamp) for stamp in stamps]
     if label in _SIGROK_UNITS_NS and counts[0] == 0:
         return _number, _SIGROK_UNITS_NS[label]
     sample_ns = _sample_ns(rate_hz, "sigrok's time column is rounded")
@@ -151,7 +177,7 @@ def _iso_clock(first: re.Match[str]) -> Callable[[str], float]:
 
 
 def _find_channels(
-    labels: list[str], first_row: list[str], preamble: str, separator: str
+    labels: list[str], rows: list[list[str]], preamble: str, separator: str
 ) -> tuple[list[str], Callable[[str], list[int]]]:
     if len(labels) == 1 and (base := _WORD_BASES.get(labels[0].lower().replace(" ", ""))):
 
@@ -161,7 +187,7 @@ def _find_channels(
 
         return [f"Channel {bit}" for bit in range(_WORD_CHANNELS)], word_levels
 
-    count = len(first_row)
+    count = len(rows[0])
     listed = re.search(r"Channels \(\d+/\d+\): (.*)", preamble)
     by_unit = "logic" in labels  # sigrok's default heads each column with its unit
     names = labels
@@ -171,14 +197,16 @@ def _find_channels(
     # Analogue and disabled channels, and sigrok's trigger mark, are left out.
     columns = [
         column
-        for column, cell in enumerate(first_row)
-        if cell in _LEVELS and (labels[column] == "logic" if by_unit else names[column] != "Trigger")
+        for column in range(count)
+        if (labels[column] == "logic" if by_unit else names[column] != "Trigger")
+        and 2 * sum(column < len(row) and _level(row[column]) is not None for row in rows) >= len(rows)
     ]
 
     def levels(row: str) -> list[int]:
         cells = _cells(row, separator)
-        if len(cells) != count or any(cells[column] not in _LEVELS for column in columns):
+        found = [_level(cells[column]) for column in columns if column < len(cells)]
+        if len(found) < len(columns) or None in found:
             raise ValueError
-        return [_LEVELS[cells[column]] for column in columns]
+        return cast(list[int], found)
 
     return [names[column] for column in columns], levels

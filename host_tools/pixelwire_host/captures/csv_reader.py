@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, islice
 
 from ..trace import Trace
-from .csv_layout import Layout, find_layout
+from .csv_layout import NO_DATA, Layout, bad_row, find_layout
 from .recorder import CaptureError, Recorder
 from .sampling import infer_resolution_ns
 
 _HEAD_LINES = 1000
 _LONGEST_NS = 1e16
-_NO_DATA = re.compile(r"[\W_]*|\s*(?:[;#]|META |FRAME-).*")
 _TICK_NS = 1.0  # Logic 2 rounds its times to this
 
 
@@ -53,12 +51,10 @@ def _read_rows(lines: Iterator[str], layout: Layout, recorder: Recorder) -> tupl
         try:
             levels, time = levels_in(row), time_of(stamp, number)
         except ValueError:
-            if _NO_DATA.fullmatch(line):
+            if NO_DATA.fullmatch(line):
                 skipped += 1
                 continue
-            raise CaptureError(
-                f"line {number} is not a row of 0s and 1s like those above it: mend or remove {line[:60]!r}"
-            ) from None
+            raise bad_row(number, line) from None
         if time <= now:
             raise CaptureError(
                 f"the time on line {number}, {stamp[:40]!r}, is no later than the one before: "
