@@ -1,0 +1,159 @@
+"""Each datasheet's resistor and dissipation sums. docs/calc.md gives the formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from math import inf
+
+from .calc_sheet import Design, PerChannel, Sheet
+
+DM412_PACKAGES = {"SSOP16": 140.2, "SOP16": 133.7, "TSSOP16": 55.0}  # degrees C a watt
+DM412_REXT_V = 0.6
+
+_LOGIC_V = 5
+_KNEE_V = 0.7  # an output holds its current only above this
+_USUAL_FORWARD_V = (2.0, 3.0, 3.3)
+_E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
+_STOCK_OHM = [
+    0,
+    *(value / 10 for value in _E24),
+    *(value * 10**power for power in range(5) for value in _E24),
+]
+
+_DM412_LOGIC_MA = 1.8
+_TM1912_LOGIC_MA = 10
+_TM1912_ON_OHM = 13
+_SM16712P_LOGIC_MA = 3
+_SM16712P_VDD_OHM = {5: 33, 6: 100, 9: 470, 12: 1000, 15: 1500, 18: 2000, 24: 3000}
+_DUAL_DIN_LOGIC_MA = 1
+_DUAL_DIN_VDD_OHM = {5: 100, 12: 2000, 24: 3900}
+
+
+@dataclass(frozen=True)
+class Circuit:
+    logic_ma: Callable[[Design], float]  # what one chip draws for itself
+    work_out: Callable[[Design, Sheet], None]
+
+
+def _headroom_v(design: Design, sheet: Sheet, usual_v: PerChannel = _USUAL_FORWARD_V) -> PerChannel:
+    """What the LEDs leave of the supply."""
+    forward_v = design.forward_v or usual_v
+    sheet.add("leds_in_series", "LEDs in series", design.series)
+    sheet.add("forward_v", "forward voltage", forward_v, "V")
+    return tuple(design.supply_v - design.series * each for each in forward_v)
+
+
+def _from_table(ohms: dict[int, int], supply_v: float) -> float:
+    """A straight line between the table's rows, and level beyond its ends."""
+    for (low_v, low), (high_v, high) in pairwise(ohms.items()):
+        if supply_v <= high_v:
+            return low + (high - low) * max(0, supply_v - low_v) / (high_v - low_v)
+    return max(ohms.values())
+
+
+def _clamp_ma(ohms: dict[int, int], quiet_ma: float) -> Callable[[Design], float]:
+    """VDD is clamped, so its resistor sets the current wherever that is over the chip's own need."""
+    return lambda design: max(
+        quiet_ma, (design.supply_v - _LOGIC_V) * 1000 / _from_table(ohms, design.supply_v)
+    )
+
+
+def _dissipation(sheet: Sheet, watts: float, most_watts: float, ambient_c: float) -> None:
+    sheet.add("dissipation_w", "dissipation a chip, full white", watts, "W")
+    sheet.add("dissipation_limit_w", f"dissipation limit at {ambient_c:g} C", max(0, most_watts), "W")
+    sheet.warn_outside("the dissipation", watts, 0, max(0, most_watts), "W")
+    sheet.warn_outside("the ambient", ambient_c, -40, 85, "C")
+
+
+def _constant_current(design: Design, sheet: Sheet, usual_v: PerChannel, output_v: float) -> float:
+    """Adds the LED resistors, and returns the watts in a chip's outputs with the stock ones fitted."""
+    headroom_v = _headroom_v(design, sheet, usual_v)
+    amps = [ma / 1000 for ma in design.currents_ma or ()]
+    ohms = tuple(
+        max(0, (v - (design.output_v or output_v)) / i) for v, i in zip(headroom_v, amps, strict=True)
+    )
+    # Rounding down leaves the output more voltage, so it still holds its current.
+    stock = tuple(max(each for each in _STOCK_OHM if each <= round(ohm, 6)) for ohm in ohms)
+    across_v = tuple(v - ohm * i for v, ohm, i in zip(headroom_v, stock, amps, strict=True))
+    sheet.add("led_resistor_ohm", "LED resistors", ohms, "ohm")
+    sheet.add("led_resistor_stock_ohm", "LED resistors, E24 below", stock, "ohm")
+    sheet.add("output_v", "left across the outputs", across_v, "V")
+    sheet.warn_outside("the voltage left across an output", across_v, _KNEE_V, inf, "V")
+    sheet.warn_outside("the supply", design.supply_v, _LOGIC_V, 24, "V")
+    if set(design.currents_ma or ()) != {design.chip.channel_ma}:
+        sheet.warnings.append(f"{design.chip.name}'s outputs are fixed at {design.chip.channel_ma:g} mA")
+    return design.chip.pixels_per_chip * sum(max(0, v) * i for v, i in zip(across_v, amps, strict=True))
+
+
+_sm16712p_logic_ma = _clamp_ma(_SM16712P_VDD_OHM, _SM16712P_LOGIC_MA)
+_dual_din_logic_ma = _clamp_ma(_DUAL_DIN_VDD_OHM, _DUAL_DIN_LOGIC_MA)
+
+
+def _sm16712p(design: Design, sheet: Sheet) -> None:
+    sheet.add("vdd_resistor_ohm", "VDD resistor", _from_table(_SM16712P_VDD_OHM, design.supply_v), "ohm")
+    # The datasheet leaves the output's voltage open; its table works out at about 2 V.
+    watts = (
+        _constant_current(design, sheet, (2.1, 3.1, 3.1), 2.0) + _LOGIC_V * _sm16712p_logic_ma(design) / 1000
+    )
+    _dissipation(sheet, watts, min(0.9, (150 - design.ambient_c) / 90), design.ambient_c)
+
+
+def _dual_din(design: Design, sheet: Sheet) -> None:
+    sheet.add("vdd_resistor_ohm", "VDD resistor", _from_table(_DUAL_DIN_VDD_OHM, design.supply_v), "ohm")
+    watts = (
+        _constant_current(design, sheet, _USUAL_FORWARD_V, 1.5) + _LOGIC_V * _dual_din_logic_ma(design) / 1000
+    )
+    _dissipation(sheet, watts, 0.2, design.ambient_c)
+
+
+def _tm1912(design: Design, sheet: Sheet) -> None:
+    vdd_ohm = max(0, design.supply_v - _LOGIC_V) * 1000 / _TM1912_LOGIC_MA
+    sheet.add("vdd_resistor_ohm", "VDD resistor", vdd_ohm, "ohm")
+    sheet.warn_outside("the supply", design.supply_v, 4.5, 32, "V")
+    if not design.currents_ma:
+        return
+    amps = [ma / 1000 for ma in design.currents_ma]
+    ohms = [v / i - _TM1912_ON_OHM for v, i in zip(_headroom_v(design, sheet), amps, strict=True)]
+    sheet.add("led_resistor_ohm", "LED resistors (inferred)", tuple(max(0, ohm) for ohm in ohms), "ohm")
+    if min(ohms) <= 0:
+        sheet.warnings.append("the supply is too low for that current: use fewer LEDs in series")
+    sheet.warn_outside("a channel's current", design.currents_ma, 0, 60, "mA")
+    outputs_w = design.chip.pixels_per_chip * _TM1912_ON_OHM * sum(i * i for i in amps)
+    _dissipation(sheet, outputs_w + _LOGIC_V * _TM1912_LOGIC_MA / 1000, 0.25, design.ambient_c)
+
+
+def _dm412(design: Design, sheet: Sheet) -> None:
+    sheet.warn_outside("the LED supply", design.supply_v, 0, 17, "V")
+    most_watts = (140 - design.ambient_c) / DM412_PACKAGES[design.package]
+    watts = _LOGIC_V * _DM412_LOGIC_MA / 1000
+    if not design.currents_ma:
+        sheet.add(
+            "dissipation_limit_w", f"dissipation limit at {design.ambient_c:g} C", max(0, most_watts), "W"
+        )
+        return
+    amps = [ma / 1000 for ma in design.currents_ma]
+    sheet.add("rext_ohm", "REXT", tuple(DM412_REXT_V / i for i in amps), "ohm")
+    sheet.warn_outside("a channel's current", design.currents_ma, 5, 200, "mA")
+    across_v = _headroom_v(design, sheet)
+    if wanted_v := design.output_v:
+        ohms = tuple(max(0, v - wanted_v) / i for v, i in zip(across_v, amps, strict=True))
+        sheet.add("led_resistor_ohm", "LED resistors (inferred)", ohms, "ohm")
+        across_v = tuple(min(v, wanted_v) for v in across_v)
+    sheet.add("output_v", "left across the outputs", across_v, "V")
+    sheet.warn_outside("the voltage left across an output", across_v, 1, 10, "V")
+    watts += sum(max(0, v) * i for v, i in zip(across_v, amps, strict=True))
+    _dissipation(sheet, watts, most_watts, design.ambient_c)
+    if watts > most_watts:
+        sheet.notes.append(
+            f"the limit is {design.package}'s: try --package TSSOP16, or resistors with --vout"
+        )
+
+
+CIRCUITS = {
+    "sm16712p": Circuit(_sm16712p_logic_ma, _sm16712p),
+    "dual_din": Circuit(_dual_din_logic_ma, _dual_din),
+    "tm1912": Circuit(lambda _: _TM1912_LOGIC_MA, _tm1912),
+    "dm412": Circuit(lambda _: _DM412_LOGIC_MA, _dm412),
+}

@@ -1,0 +1,73 @@
+"""`pixelwire chips`: print the chip table."""
+
+from __future__ import annotations
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from pixelwire.chips import ALL, Chip
+
+from .report import console, table
+
+_COMMON = ("name", "clocked", "order", "depth", "pixels_per_chip", "channel_ma", "white_at_power_on")
+_CLOCKED = (
+    "max_clock_hz",
+    "clock_phase_ns",
+    "setup_ns",
+    "hold_ns",
+    "latch_pulse_ns",
+    "latch_setup_ns",
+    "auto_latch_step_ns",
+    "auto_latch_pulses",
+)
+_SINGLE_WIRE = tuple(
+    key
+    for key, default in vars(Chip).items()
+    if not (key.startswith("_") or callable(default) or key in _COMMON + _CLOCKED)
+)
+
+
+def chips(as_json: Annotated[bool, typer.Option("--json", help="Print every fact as JSON.")] = False) -> None:
+    """List the chips, with their datasheet limits."""
+    if as_json:
+        print(json.dumps({"chips": [_facts(chip) for chip in ALL]}))
+        return
+    rows = table("chip", "pixel", "0, ns", "1, ns", "period, ns", "reset, us")
+    for chip in ALL:
+        if not chip.clocked:
+            limits = (
+                chip.pulse0_limits_ns,
+                chip.pulse1_limits_ns,
+                chip.period_limits_ns,
+                chip.reset_limits_us,
+            )
+            rows.add_row(chip.name, f"{chip.order} {chip.depth}", *map(_window, limits))
+    console.print(rows)
+    console.print()
+    for chip in ALL:
+        if remarks := _remarks(chip):
+            console.print(f"{chip.name}: {', '.join(remarks)}")
+
+
+def _facts(chip: Chip) -> dict[str, Any]:
+    return {key: getattr(chip, key) for key in _COMMON + (_CLOCKED if chip.clocked else _SINGLE_WIRE)}
+
+
+def _window(limits: tuple[int, int | None]) -> str:
+    least, most = limits
+    return f"{least}-{most}" if most else f"{least}+" if least else "-"
+
+
+def _remarks(chip: Chip) -> list[str]:
+    remarks = (
+        (chip.clocked, f"{chip.order} {chip.depth}, clocked at up to {chip.max_clock_hz / 1e6:g} MHz"),
+        (chip.pixels_per_chip > 1, f"{chip.pixels_per_chip} pixels a chip"),
+        (chip.rests_high, "rests high"),
+        (chip.white_at_power_on, "white at power-on"),
+        (chip.demo_after_ms, f"demo after {chip.demo_after_ms} ms without data"),
+        (chip.has_backup, "backup input"),
+        (chip.current_header, "current header"),
+    )
+    return [text for applies, text in remarks if applies]

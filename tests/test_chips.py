@@ -1,0 +1,193 @@
+"""The chip table, the encoders and the clock arithmetic, against figures typed from the datasheets."""
+
+import json
+import re
+from fractions import Fraction
+
+import pytest
+
+from pixelwire import chips
+from pixelwire_pio import timing
+
+FREE = (0, None)
+SM = ((200, 400), (800, 1000), (800, 20_000), (200, 20_000), (1200, None))
+WS = ((220, 380), (580, 1000), (580, 1000), (580, 1000), FREE)
+SK = ((150, 450), (450, 750), (750, 1050), (450, 750), (1200, None))
+WINDOWS_NS = {  # pulse 0, pulse 1, rest after 0, rest after 1, period
+    "sm16712p": SM,
+    "dual_din": ((200, 400), (800, 1000), (800, 1000), (200, 400), FREE),
+    "tm1912": ((240, 360), (800, 1000), FREE, FREE, (1250, 8000)),
+    "ws2812b": ((250, 380), (650, 950), (580, 1000), (580, 1000), FREE),
+    "ws2811": WS,
+    "ws2813": WS,
+    "ws2815": ((220, 380), (580, 840), (900, 5000), (600, 5000), (1250, None)),
+    "ws2816": ((200, 320), (520, 800), (800, 1200), (480, 1000), (1250, None)),
+    "sk6812": SK,
+    "sk6812_rgbw": SK,
+    "sm16703p": SM,
+    "sm16704": SM,
+    "tm1814": ((310, 410), (650, 1000), FREE, FREE, (1250, None)),
+}
+FRAMES = {  # reset in us, order, depth, pixels a chip
+    "sm16712p": ((200, None), "RGB", 8, 4),
+    "dual_din": ((100, None), "RGB", 8, 1),
+    "tm1912": ((150, None), "RGB", 8, 4),
+    "ws2812b": ((280, None), "GRB", 8, 1),
+    "ws2811": ((350, None), "RGB", 8, 1),
+    "ws2813": ((280, None), "GRB", 8, 1),
+    "ws2815": ((280, None), "GRB", 8, 1),
+    "ws2816": ((280, None), "GRB", 16, 1),
+    "sk6812": ((200, None), "GRB", 8, 1),
+    "sk6812_rgbw": ((200, None), "GRBW", 8, 1),
+    "sm16703p": ((200, None), "RGB", 8, 1),
+    "sm16704": ((200, None), "RGBW", 8, 1),
+    "tm1814": ((200, 20_000), "WRGB", 8, 1),
+}
+MAIN_PERIODS_NS = {"sm16712p": 1200, "tm1912": 1250, "dual_din": 1200}
+
+
+def test_every_row_has_figures_here():
+    assert sorted(chips.names()) == sorted([*WINDOWS_NS, "dm412"])
+
+
+@pytest.mark.parametrize("name", WINDOWS_NS)
+def test_single_wire_rows(name):
+    chip = chips.get(name.upper())
+    parts = ("pulse0", "pulse1", "rest0", "rest1", "period")
+    assert tuple(getattr(chip, f"{part}_limits_ns") for part in parts) == WINDOWS_NS[name]
+    assert (chip.reset_limits_us, chip.order, chip.depth, chip.pixels_per_chip) == FRAMES[name]
+
+
+@pytest.mark.parametrize(
+    ("fact", "holders"),
+    [
+        ("clocked", {"dm412": True}),
+        ("rests_high", {"tm1912": True, "tm1814": True}),
+        ("has_backup", {"dual_din": True, "ws2813": True, "ws2815": True}),
+        ("white_at_power_on", {"sm16712p": True}),
+        ("demo_after_ms", {"tm1912": 60, "tm1814": 450}),
+        ("max_refresh_hz", {"tm1912": 666}),
+        ("current_header", {"tm1814": True}),
+    ],
+)
+def test_quirks_belong_to_their_chips_alone(fact, holders):
+    assert {chip.name: getattr(chip, fact) for chip in chips.ALL if getattr(chip, fact)} == holders
+
+
+def test_channel_currents():
+    names = ("sm16712p", "dual_din", "tm1912", "dm412")
+    assert [chips.get(name).channel_ma for name in names] == [17, 18.5, None, None]
+
+
+def test_dm412s_row():
+    chip = chips.get("dm412")
+    assert (chip.order, chip.depth, chip.max_clock_hz, chip.clock_phase_ns) == ("RGB", 16, 20_000_000, 20)
+    assert (chip.setup_ns, chip.hold_ns, chip.latch_pulse_ns, chip.latch_setup_ns) == (15, 15, 20, 15)
+    assert (chip.auto_latch_pulses, chip.auto_latch_step_ns) == (8, 1000)
+
+
+def test_an_unknown_chip_lists_the_known_ones():
+    with pytest.raises(ValueError, match=r"unknown chip 'ws2801'.*sm16712p, tm1912"):
+        chips.get("ws2801")
+
+
+def test_a_new_row_takes_the_facts_of_the_one_it_is_like():
+    row = chips.Chip("mine", chips.get("tm1912"), order="BGR")
+    assert chips.get(row) is row
+    assert (row.name, row.order, row.rests_high, chips.get("tm1912").order) == ("mine", "BGR", True, "RGB")
+    with pytest.raises(TypeError, match="no 'colour'"):
+        chips.Chip("mine", colour="BGR")
+
+
+@pytest.mark.parametrize(
+    ("name", "pixels", "options", "wire"),
+    [
+        ("dual_din", [(1, 2, 3), 0xA0B0C0], {}, "010203 a0b0c0"),
+        ("dual_din", [(1, 2, 3)], {"order": "brg"}, "030102"),
+        ("sm16712p", [(1, 2, 3)], {}, "010203 000000 000000 000000"),
+        ("tm1912", [0x010203] * 4, {}, "010203" * 4),
+        ("tm1912", [0xFFFFFF] * 5, {}, "ff" * 15 + "00" * 9),
+        ("dm412", [(1, 0x8000, 0xFFFF), 0x12FF00], {}, "1212 ffff 0000  0001 8000 ffff"),
+        ("ws2812b", [(1, 2, 3)], {}, "020103"),
+        ("ws2816", [(0x102, 0x304, 0x506)], {}, "0304 0102 0506"),
+        ("sk6812_rgbw", [(1, 2, 3), (1, 2, 3, 4), 0x04010203], {}, "02010300 02010304 02010304"),
+        ("sm16704", [(1, 2, 3, 4)], {}, "01020304"),
+        ("tm1814", [(1, 2, 3, 4)], {"channel_ma": (6.5, 7, 20, 38)}, "3f00011b c0fffee4 04010203"),
+    ],
+)
+def test_wire_bytes(name, pixels, options, wire):
+    assert chips.get(name).encode(pixels, **options) == bytes.fromhex(wire)
+
+
+@pytest.mark.parametrize(
+    "pixel", [(256, 0, 0), (-1, 0, 0), (1, 2), (1, 2, 3, 4), (0.5, 0, 0), 1 << 24, -1, "red"]
+)
+def test_a_bad_colour_is_refused(pixel):
+    with pytest.raises((ValueError, TypeError), match="colour"):
+        chips.get("tm1912").encode([pixel])
+
+
+def times_ns(name, mhz):
+    divider, *cycles = timing.single_wire(chips.get(name), mhz * 1_000_000)
+    return [Fraction(1000 * divider * count, mhz) for count in cycles]
+
+
+def assert_inside_every_window(name, mhz):
+    zero, one, period = times_ns(name, mhz)
+    for ns, (least, most) in zip(
+        (zero, one, period - zero, period - one, period), WINDOWS_NS[name], strict=True
+    ):
+        assert least <= ns <= (most or ns), f"{mhz} MHz"
+
+
+@pytest.mark.parametrize("name", WINDOWS_NS)
+def test_every_clock_fits_every_window_or_is_refused_naming_one_that_does(name):
+    for mhz in range(48, 251):
+        try:
+            assert_inside_every_window(name, mhz)
+        except ValueError as error:
+            assert_inside_every_window(name, int(re.search(r"machine\.freq\((\d+)000000\)", str(error))[1]))
+
+
+def test_a_clock_too_slow_for_a_window_is_refused():
+    with pytest.raises(ValueError, match=r"machine\.freq\(120000000\)"):
+        timing.single_wire(chips.get("tm1912"), 2_000_000)
+
+
+@pytest.mark.parametrize("name", MAIN_PERIODS_NS)
+def test_the_main_chips_are_exact_at_120_and_200_mhz_and_close_at_125_and_133(name):
+    for mhz in (120, 200):
+        assert times_ns(name, mhz) == [300, 900, MAIN_PERIODS_NS[name]]
+    for mhz in (125, 133):
+        assert list(map(float, times_ns(name, mhz)[:2])) == pytest.approx([300, 900], abs=10)
+
+
+@pytest.mark.parametrize("name", FRAMES)
+def test_the_rest_after_a_frame_is_a_reset(name):
+    least_us, most_us = FRAMES[name][0]
+    for bits in (96, 24_576):
+        assert least_us <= timing.reset_ns(chips.get(name), bits) / 1000 <= (most_us or 1502)
+
+
+def test_tm1912_stays_under_666_hz_and_inside_60_ms():
+    chip = chips.get("tm1912")
+    assert 96 * 1250 + timing.reset_ns(chip, 96) >= 1e9 / 666
+    timing.check_length(chip, 1992, 120_000_000)  # 498 chips of 120 us and a reset: 59.91 ms
+    with pytest.raises(ValueError, match="longest chain is 1992"):
+        timing.check_length(chip, 1993, 120_000_000)
+
+
+@pytest.mark.parametrize("freq", [10_000, 1_000_000, 7_000_000, 20_000_000])
+def test_dm412s_clock_is_the_fastest_that_does_not_exceed_freq(freq):
+    for clock_hz in range(48_000_000, 251_000_000, 1_000_000):
+        divider = timing.clocked(chips.get("dm412"), freq, clock_hz)
+        assert 2 * (divider - 1) * freq < clock_hz <= 2 * divider * freq
+
+
+def test_the_chips_command(cli):
+    out = cli("chips").out
+    assert re.search(r"tm1912 +RGB 8 +240-360 +800-1000 +1250-8000 +150\+", out)
+    assert "dm412: RGB 16, clocked at up to 20 MHz" in out
+    rows = {row["name"]: row for row in json.loads(cli("chips", "--json").out)["chips"]}
+    assert rows["ws2815"]["rest0_limits_ns"] == [900, 5000]
+    assert (rows["dm412"]["max_clock_hz"], "pulse0_ns" in rows["dm412"]) == (20_000_000, False)
