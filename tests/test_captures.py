@@ -76,6 +76,7 @@ def test_an_exact_waveform_is_not_taken_for_a_coarse_one(read, timing):
         "csv:label=channel:trigger=true",
         "csv:label=off",
         "csv:value=;:time=true",
+        "csv:value=|:time=true:dedup=true",
         "csv:value=\t:comment=//:label=channel",
         "csv:value= :comment=%:time=true",
     ],

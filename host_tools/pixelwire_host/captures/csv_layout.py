@@ -27,10 +27,10 @@ _SIGROK_UNITS_NS = {
 }
 _WORD_BASES = {"data[hex]": 16, "data[dec]": 10, "data[bin]": 2}  # Logic 1: every channel in one number
 _WORD_CHANNELS = 16
-_SEPARATORS = ("\t", ";", "|", ",", " ", ":")
+_SEPARATORS = ("\t", ";", "|", ",", " ")
 _LONGEST_ROW = 4096
 _ROWS_EXAMINED = 50
-NO_DATA = re.compile(r"[\W_]*|\s*(?:[^\w\s]{1,2} |META |FRAME-).*")  # blanks, comments and sigrok's remarks
+NO_DATA = re.compile(r"[\W_]*|\s*(?:[^\w\s,]{1,2} |META |FRAME-).*")  # blanks, comments and sigrok's remarks
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,8 @@ def _is_row(line: str, separator: str) -> bool:
     if not others:
         return first in ("0", "1")
     values = [_NUMBER.fullmatch(cell) or re.fullmatch(r"(?i)(0x)?[\da-f ]+|x", cell) for cell in others]
-    # Spaces and colons are common in titles too, so there every cell must be a value.
-    enough = all(values) if separator in " :" else any(values)
+    # Spaces are common in titles too, so there every cell must be a value.
+    enough = all(values) if separator == " " else any(values)
     return enough and bool(_NUMBER.fullmatch(first) or _ISO_TIME.fullmatch(first))
 
 
