@@ -27,8 +27,8 @@ class Correction:
 
     def __init__(self, lanes: "array[int]") -> None:
         self.lanes = lanes
-        self.scales = [65536] * (len(lanes) // 6)  # brightness times white balance
-        self._tables = bytearray(256 * len(self.scales))
+        self.channels = len(lanes) // 6
+        self._tables = bytearray(256 * self.channels)
 
     def set_gamma(self, gamma: float) -> None:
         if gamma == 1:
@@ -36,10 +36,14 @@ class Correction:
         else:
             self._curve = array("H", (round(65280 * (level / 255) ** gamma) for level in range(256)))
 
+    def set_scales(self, brightness: float, balance: "tuple[float, ...]") -> None:
+        self._scales = [round(brightness * each * 65536) for each in balance]
+        self.rescale()
+
     def rescale(self, dim: int = UNDIMMED) -> None:
-        for channel in range(len(self.scales)):
+        for channel in range(self.channels):
             self.lanes[6 * channel + 5] = 256 * channel
-            _fill_table(self._tables, 256 * channel, self._curve, self.scales[channel] * dim >> 12)
+            _fill_table(self._tables, 256 * channel, self._curve, self._scales[channel] * dim >> 12)
 
     def render(self, frame: bytearray, pixels: object) -> None:
         look_up(frame, pixels, self._tables, self.lanes)

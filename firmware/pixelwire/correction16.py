@@ -9,7 +9,7 @@ from .kernels import interpolate
 class Correction16(Correction):
     def __init__(self, lanes: "array[int]") -> None:
         self.lanes = lanes
-        self.scales = [65536] * (len(lanes) // 6)
+        self.channels = len(lanes) // 6
 
     def set_gamma(self, gamma: float) -> None:
         curve = array("I", range(0, 65537, 256))
@@ -21,8 +21,8 @@ class Correction16(Correction):
         self._curve = curve
 
     def rescale(self, dim: int = UNDIMMED) -> None:
-        for channel in range(len(self.scales)):
-            self.lanes[6 * channel + 5] = self.scales[channel] * dim >> 12
+        for channel in range(self.channels):
+            self.lanes[6 * channel + 5] = self._scales[channel] * dim >> 12
 
     def render(self, frame: bytearray, pixels: object) -> None:
         interpolate(frame, pixels, self._curve, self.lanes)

@@ -3,7 +3,7 @@
 The drivers build the same bytes with kernels, and the tests hold the two together.
 """
 
-from .checks import levels, per_channel
+from .checks import per_channel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +14,25 @@ if TYPE_CHECKING:
 
 _LEAST_MA = 6.5  # TM1814: codes 0 to 63, in steps of half a milliamp
 _MOST_MA = 38
+
+
+def levels(colour: "Any", channels: int, depth: int) -> "Sequence[int]":
+    """A colour as R, G, B(, W) in the chip's own depth."""
+    top = (1 << depth) - 1
+    if isinstance(colour, int):
+        if colour < 0 or colour >> 8 * channels:
+            raise ValueError("colour %s is not 0x%sRRGGBB" % (hex(colour), "WW" * (channels - 3)))
+        return [(colour >> shift & 255) * (top // 255) for shift in (16, 8, 0, 24)[:channels]]
+    if not isinstance(colour, (tuple, list, bytes, bytearray)):
+        raise TypeError("a colour is (r, g, b) or 0xRRGGBB, not %r" % (colour,))
+    if not 3 <= len(colour) <= channels:
+        raise ValueError("a colour here has 3%s values, not %r" % (" or 4" * (channels - 3), colour))
+    for level in colour:
+        if not isinstance(level, int):
+            raise TypeError("colour values must be whole numbers, not %r" % (level,))
+        if not 0 <= level <= top:
+            raise ValueError("colour values run from 0 to %d, not %d" % (top, level))
+    return colour if len(colour) == channels else list(colour) + [0]
 
 
 def header(chip: "Chip", order: "str | None" = None, channel_ma: "Any" = None) -> bytes:

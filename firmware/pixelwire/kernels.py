@@ -5,8 +5,8 @@ import sys
 _ARMV6M = 4  # as .mpy files number it
 
 if getattr(sys.implementation, "_mpy", 0) >> 10 & 15 == _ARMV6M:
-    from .kernels_thumb import interpolate, look_up
+    from .kernels_thumb import interpolate, look_up, repeat
 else:
-    from .kernels_viper import interpolate, look_up
+    from .kernels_viper import interpolate, look_up, repeat
 
-__all__ = ("interpolate", "look_up")
+__all__ = ("interpolate", "look_up", "repeat")

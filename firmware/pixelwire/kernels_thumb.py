@@ -1,6 +1,6 @@
 """The per-pixel loops for the Cortex-M0+. kernels_viper.py says what they do.
 
-Arguments: r0 the target, r1 the source, r2 the tables or curve, r3 the lanes.
+The arguments arrive in r0 to r3, in the same order.
 """
 
 import micropython
@@ -82,5 +82,42 @@ def interpolate(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     pop({r0, r1})
     add(r3, 24)
     b(next_lane)
+    label(done)
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def repeat(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
+    add(r2, r2, r0)
+    add(r3, r3, r0)
+    add(r5, r1, r1)
+    add(r5, r5, r5)  # four units are a whole number of words
+    add(r6, r2, r5)  # words can be copied from here
+    sub(r7, r3, 4)  # to here
+    add(r2, r2, r1)
+    label(choose)
+    cmp(r2, r3)
+    bcs(done)
+    mov(r4, 3)
+    tst(r2, r4)
+    bne(byte)
+    cmp(r2, r6)
+    bcc(byte)
+    cmp(r2, r7)
+    bhi(byte)
+    label(word)
+    sub(r4, r2, r5)
+    ldr(r4, [r4, 0])
+    str(r4, [r2, 0])
+    add(r2, 4)
+    cmp(r2, r7)
+    bls(word)
+    b(choose)
+    label(byte)
+    sub(r4, r2, r1)
+    ldrb(r4, [r4, 0])
+    strb(r4, [r2, 0])
+    add(r2, 1)
+    b(choose)
     label(done)
     mov(r0, 0)

@@ -1,6 +1,6 @@
 """The per-pixel loops in viper, for any processor. kernels_thumb.py has their faster twins.
 
-Each works through `lanes`, an array of six words a lane and then a zero. A lane is one channel:
+The first two work through `lanes`, an array of six words a lane and then a zero. A lane is one channel:
 count, source offset, source step, target offset, target step (all in bytes), and a setting.
 """
 
@@ -52,4 +52,23 @@ def interpolate(target: object, source: object, curve: object, lanes: object) ->
             here += step
             there += stride
         at += 6
+    return 0
+
+
+@micropython.viper
+def repeat(buffer: object, unit: int, start: int, end: int) -> int:
+    """Copy the `unit` bytes at `start` all the way to `end`, in words once a whole pattern of them exists."""
+    byte, word = ptr8(buffer), ptr32(buffer)
+    at = start + unit
+    while at < end:
+        if at & 3 or at < start + 4 * unit or at + 4 > end:
+            byte[at] = byte[at - unit]
+            at += 1
+        else:
+            at >>= 2
+            last = end >> 2
+            while at < last:
+                word[at] = word[at - unit]
+                at += 1
+            at <<= 2
     return 0

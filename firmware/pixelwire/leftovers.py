@@ -3,7 +3,8 @@
 import rp2
 from machine import mem32
 
-from .hardware import control_register, machines
+from .claims import EXECCTRL, register
+from .resources import machines
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,6 +43,6 @@ def _not_others(block: int) -> "list[int]":
 def abandoned(stopped: "list[int]") -> "Iterator[int]":
     """Those of the stopped machines whose program is no longer loaded."""
     for number in stopped:
-        wrap_top = mem32[control_register(number) + 4] >> 12 & 31
+        wrap_top = mem32[register(number, EXECCTRL)] >> 12 & 31
         if wrap_top in _not_others(number >> 2):
             yield number

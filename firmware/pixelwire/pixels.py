@@ -4,33 +4,19 @@ from array import array
 
 import micropython
 
-from .checks import MAX_PIXELS, levels, whole
+from .checks import MAX_PIXELS, whole
+from .kernels import repeat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from viper import ptr8, ptr32
+    from viper import ptr8, ptr16
 
-
-@micropython.viper
-def _repeat(buffer: object, unit: int, start: int, end: int) -> int:
-    """Copy the `unit` bytes at `start` all the way to `end`, in words once a whole pattern of them exists."""
-    byte, word = ptr8(buffer), ptr32(buffer)
-    at = start + unit
-    while at < end:
-        if at & 3 or at < start + 4 * unit or at + 4 > end:
-            byte[at] = byte[at - unit]
-            at += 1
-        else:
-            at >>= 2
-            last = end >> 2
-            while at < last:
-                word[at] = word[at - unit]
-                at += 1
-            at <<= 2
-    return 0
+# MicroPython finds a built-in by linear search, 10 us each, and a global by its hash.
+_type, _int, _len = type, int, len
+_SIXTEEN = 16  # an object, since viper cannot shift one by a literal
 
 
 class Pixels:
@@ -40,6 +26,8 @@ class Pixels:
         self._n = whole("n", n, 1, MAX_PIXELS)
         self.bpp = channels
         self.depth = depth
+        self._shape = n << 8 | depth & 16 | channels  # one look-up in place of three
+        self._colour_bits = 8 * channels
         self._buf: "Any" = bytearray(n * channels * depth // 8)
         if depth == 16:
             self._buf = array("H", self._buf)
@@ -55,62 +43,86 @@ class Pixels:
 
     @buf.setter
     def buf(self, other: "Any") -> None:
-        if (
-            type(other) is not type(self._buf)
-            or repr(other[:0]) != repr(self._buf[:0])
-            or len(other) != len(self._buf)
-        ):
-            raise ValueError("buf must stay of the same type and length: use set() to copy bytes in")
-        self._buf = other
+        _bulk().swap_buffer(self, other)
 
     def __len__(self) -> int:
         return self._n
 
     def __getitem__(self, index: "Any") -> "Any":
-        if isinstance(index, slice):
-            return [self[each] for each in range(*index.indices(self._n))]
-        at = self._place(index)
-        return tuple([self._buf[at + self.ORDER[channel]] for channel in range(self.bpp)])
+        if _type(index) is not _int or not -self._n <= index < self._n:
+            return _bulk().get(self, index)
+        at, buf, order = index % self._n * self.bpp, self._buf, self.ORDER
+        colour = (buf[at + order[0]], buf[at + order[1]], buf[at + order[2]])
+        return colour if self.bpp == 3 else colour + (buf[at + order[3]],)
 
-    def __setitem__(self, index: "Any", colour: "Any") -> None:
-        if isinstance(index, slice):
-            from .bulk import set_slice
+    @micropython.viper
+    def __setitem__(self, index, colour):  # type: ignore[no-untyped-def]  # viper takes only its own types
+        shape = int(self._shape)
+        try:
+            # Sizes are first checked on the objects, since a cast cuts a big integer down to 32 bits.
+            if _type(colour) is _int:
+                beyond, white = colour >> self._colour_bits | index >> _SIXTEEN, int(colour)
+                at = 257 if shape & 16 else 1
+                red, green = (white >> 16 & 255) * at, (white >> 8 & 255) * at
+                blue, white = (white & 255) * at, (white >> 24 & 255) * at
+            else:
+                if shape & 4 and int(_len(colour)) == 4:
+                    r, g, b, w = colour
+                    beyond, white = (r | g | b | w | index) >> _SIXTEEN, int(w)
+                else:
+                    r, g, b = colour
+                    beyond, white = (r | g | b | index) >> _SIXTEEN, 0
+                red, green, blue = int(r), int(g), int(b)
+            at = int(index)
+            if not beyond and at < shape >> 8 and (shape & 16 or red | green | blue | white < 256):
+                at *= shape & 7
+                if shape & 16:
+                    wide = ptr16(self._buf)
+                    wide[at] = red
+                    wide[at + 1] = green
+                    wide[at + 2] = blue
+                    if shape & 4:
+                        wide[at + 3] = white
+                else:
+                    narrow = ptr8(self._buf)
+                    narrow[at] = red
+                    narrow[at + 1] = green
+                    narrow[at + 2] = blue
+                    if shape & 4:
+                        narrow[at + 3] = white
+                return
+        except Exception:
+            pass
+        self._put(index, colour)
 
-            set_slice(self, index, colour)
+    def _put(self, index: "Any", colour: "Any") -> None:
+        if _type(index) is _int and -self._n <= index < 0:
+            self[index + self._n] = colour
         else:
-            self._store(self._place(index), levels(colour, self.bpp, self.depth))
+            _bulk().put(self, index, colour)  # a slice, or a mistake to explain
 
     def fill(self, colour: "int | Sequence[int]", start: int = 0, stop: "int | None" = None) -> None:
         """Give every pixel one colour, or those of [start:stop]."""
         if start or stop is not None:
-            levels(colour, self.bpp, self.depth)
-            start, stop, _ = _SLICE[start:stop].indices(self._n)
+            span = range(self._n)[start:stop]
+            start, stop = span.start, span.stop
         else:
             stop = self._n
         if start < stop:
             self[start] = colour
             size = self.bpp * self.depth >> 3
-            _repeat(self._buf, size, start * size, stop * size)
+            repeat(self._buf, size, start * size, stop * size)
 
     def set(self, data: "Any", start: int = 0) -> None:
         """Copy in bytes, R G B(, W) for each pixel from `start` on. A 16-bit chip's are widened."""
-        from .bulk import set_bytes
-
-        set_bytes(self, data, start)
+        _bulk().set_bytes(self, data, start)
 
     def rotate(self, steps: int = 1) -> None:
         """Move every pixel away from the Pico, or towards it if negative, and around the ends."""
-        from .bulk import rotate
+        _bulk().rotate(self, steps)
 
-        rotate(self, steps)
 
-    def _place(self, index: "Any") -> int:
-        if not isinstance(index, int):
-            raise TypeError("a pixel's index is a whole number or a slice, not %r" % (index,))
-        if not -self._n <= index < self._n:
-            raise IndexError("no pixel %d: they run from 0 to %d" % (index, self._n - 1))
-        return index % self._n * self.bpp
+def _bulk() -> "Any":
+    from . import bulk
 
-    def _store(self, at: int, colour: "Sequence[int]") -> None:
-        for channel in range(self.bpp):
-            self._buf[at + self.ORDER[channel]] = colour[channel]
+    return bulk

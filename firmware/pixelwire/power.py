@@ -2,13 +2,14 @@
 
 import micropython
 
+from .checks import number
 from .correction import UNDIMMED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from viper import ptr8, ptr32
 
-    from .correction import Correction
+    from .driver import Driver
 
 _FINEST = 64  # steps between channels' currents; with more, a long strip's load would not fit a small int
 
@@ -28,9 +29,14 @@ def _sum_lane(frame: object, lanes: object, at: int, byte: int) -> int:
 class Limiter:
     """Renders as its correction does, then weighs the result, so gamma and brightness count."""
 
-    def __init__(self, correction: "Correction", depth: int, channel_ma: "tuple[float, ...]", max_ma: float):
-        self._correction = correction
-        self._wide = depth == 16
+    def __init__(self, driver: "Driver", max_ma: float) -> None:
+        max_ma, channel_ma = number("max_ma", max_ma, 1, 1_000_000), driver.channel_ma
+        if not channel_ma:
+            raise ValueError(
+                "max_ma needs channel_ma too: %s's current depends on its circuit" % driver.chip.name
+            )
+        self._correction = driver._correction
+        self._wide = driver.depth == 16
         unit_ma = max(channel_ma) / _FINEST
         self._weights = [-int(-ma // unit_ma) for ma in channel_ma]
         self._budget = min(int(max_ma / unit_ma * 255), 0x3FFFFFFF)
@@ -55,7 +61,7 @@ class Limiter:
 
     def _load(self, frame: bytearray) -> int:
         load, lanes = 0, self._correction.lanes
-        for channel in range(len(self._weights)):
+        for channel in range(self._correction.channels):
             total = _sum_lane(frame, lanes, 6 * channel, 0)
             if self._wide:
                 total = ((total << 8) + _sum_lane(frame, lanes, 6 * channel, 1) + 256) // 257

@@ -29,6 +29,7 @@ class Board(ABC):
     kind: Kind
     name: str  # as reports give it
     running = False
+    chains: tuple[Chain, ...] = ()
 
     @abstractmethod
     def start(self, code: str) -> None:
@@ -67,7 +68,12 @@ class Board(ABC):
         `order` is how the LEDs are wired to the chip, and `invert` puts an inverter in the line.
         """
         given = {role: number for role, number in {"pin": pin, **pins}.items() if number is not None}
-        return self._chain(chips.get(chip), n, given, order, invert)
+        self.chains += (self._chain(chips.get(chip), n, given, order, invert),)
+        return self.chains[-1]
+
+    def detach_all(self) -> None:
+        """Take everything off the pins."""
+        self.chains = ()
 
     def run_for(self, code: str, seconds: float) -> str:
         """Run a program, endless or not, for that long, and return what it printed."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from pixelwire import checks
 from pixelwire.chips import Chip
+from pixelwire.encoders import levels
 
 from .errors import PixelwireError
 from .receivers import Frame, Measurement, Pixel, Receiver, Violation, receiver_for
@@ -15,10 +16,14 @@ _MISMATCHES_SHOWN = 5
 
 
 def check_pins(chip: Chip, pins: dict[str, int]) -> None:
-    needed, optional = (["cki", "dai"], ["sti", "dao"]) if chip.clocked else (["pin"], ["backup"] * chip.has_backup)
+    needed, optional = (
+        (["cki", "dai"], ["sti", "dao"]) if chip.clocked else (["pin"], ["backup"] * chip.has_backup)
+    )
     if not set(needed) <= set(pins) <= {*needed, *optional}:
         extra = f", and may have {' and '.join(optional)}" if optional else ""
-        raise PixelwireError(f"{chip.name} needs {' and '.join(needed)}{extra}; got {', '.join(pins) or 'none'}")
+        raise PixelwireError(
+            f"{chip.name} needs {' and '.join(needed)}{extra}; got {', '.join(pins) or 'none'}"
+        )
     for role, number in pins.items():
         checks.whole(role, number, 0, 29)
 
@@ -80,7 +85,9 @@ class Chain(ABC):
     def assert_shows(self, expected: Sequence[int | Sequence[int]]) -> None:
         """Fails with each wrong pixel and each broken limit."""
         __tracebackhide__ = True
-        due = [tuple(checks.levels(colour, len(self.dark), self.chip.depth)) for colour in expected]
-        faults = pixel_differences(self.pixels, due) + [repr(each) for each in self.violations[:_MISMATCHES_SHOWN]]
+        due = [tuple(levels(colour, len(self.dark), self.chip.depth)) for colour in expected]
+        faults = pixel_differences(self.pixels, due) + [
+            repr(each) for each in self.violations[:_MISMATCHES_SHOWN]
+        ]
         if faults:
             raise AssertionError("\n  ".join([f"{self!r}:", *faults]))

@@ -1,7 +1,8 @@
 """Times the edges of the JMP pin, from the moment that the IN pin reaches a level.
 
 It samples every second clock, and pushes X at each change, starting from low. X counts down in every
-sample that finds no change, so edge k came at sample k plus the count.
+sample that finds no change, so edge k came at sample k plus the count. Starting one clock `late`
+samples the other clocks.
 """
 
 import rp2
@@ -10,14 +11,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pio_assembly import *
 
-CLOCKS_A_SAMPLE = 2
 
-
-def program(trigger_level: int) -> "Program":
+def program(trigger_level: int, late: int) -> "Program":
     @rp2.asm_pio(autopush=True, push_thresh=32, fifo_join=rp2.PIO.JOIN_RX)
     def edge_timer() -> None:
         mov(x, invert(null))
-        wait(trigger_level, pin, 0)
+        wait(trigger_level, pin, 0)[late]
         wrap_target()
         label("low")
         jmp(pin, "rose")

@@ -20,7 +20,7 @@ _VIOLATIONS_SHOWN = 3  # of each rule
 
 
 def table(*columns: str) -> Table:
-    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
 
 
 def format_pixels(pixels: Sequence[Pixel], depth: int = 8, most: int = 8) -> str:

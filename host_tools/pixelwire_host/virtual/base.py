@@ -40,6 +40,12 @@ class VirtualBoard(Board):
         self.stepper.pins.short(pin, level)
         self.stepper.catch_up()
 
+    def detach_all(self) -> None:
+        super().detach_all()
+        self.stepper.catch_up()
+        self.stepper.pins.unwire()
+        self.stepper.catch_up()
+
     def _chain(self, chip: Chip, n: int, pins: dict[str, int], order: str | None, invert: bool) -> Chain:
         kind = ClockedChain if chip.clocked else SingleWireChain
         return kind(chip, n, pins, order, invert, self.stepper.pins, self.now_ns)

@@ -40,6 +40,12 @@ class Pins:
     def look_again(self) -> None:
         self.changed += [(number, pin.value) for number, pin in enumerate(self._gpio)]
 
+    def unwire(self) -> None:
+        self.watchers = [[] for _ in range(COUNT)]
+        self._shorted.clear()
+        self._from_outside.clear()
+        self.look_again()
+
     def short(self, number: int, level: int) -> None:
         self._shorted[number] = level
         self._note(number, self._gpio[number].value)

@@ -1,0 +1,73 @@
+"""The strips of the wiring that `pixelwire flash` stored on the board."""
+
+import json
+from collections import OrderedDict
+
+from machine import freq
+
+from .driver import owners
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .driver import Driver
+
+PATH = "/pixelwire.json"
+VERSION = 1
+
+_made: "dict[str, tuple[Any, Driver]]" = {}  # by name, with the entry that each was made from
+
+
+def read() -> "dict[str, Any]":
+    try:
+        with open(PATH) as file:
+            wiring: "dict[str, Any]" = json.load(file)
+        version = wiring["version"]
+    except OSError:
+        raise OSError("no wiring is stored on this board: run `pixelwire flash` with one")
+    except (ValueError, KeyError, TypeError):
+        raise ValueError("%s is damaged: run `pixelwire flash` again" % PATH)
+    if version != VERSION:
+        raise ValueError("%s is of version %r, from a newer pixelwire: flash that one" % (PATH, version))
+    return wiring
+
+
+def _make(entry: "dict[str, Any]") -> "Driver":
+    options = {key: value for key, value in entry.items() if key not in ("name", "chip", "effect")}
+    if "cki" in options:
+        from .dm412 import DM412
+
+        return DM412(**options)
+    from .strip import Strip
+
+    return Strip(entry["chip"], **options)
+
+
+def _set_clock(hz: int) -> None:
+    if freq() != hz:
+        from .builder import resend
+
+        freq(hz)
+        for driver in set(owners.values()):
+            if driver._output.refreshing:  # it would go on at the wrong speed
+                resend(driver)
+
+
+def load(wiring: "dict[str, Any] | None" = None) -> "dict[str, Driver]":
+    """Set the wiring's system clock, and return its strips by name. A second call gives the same ones."""
+    wiring = wiring or read()
+    _set_clock(wiring["freq"])
+    strips = OrderedDict()
+    for entry in wiring["strips"]:
+        name = entry["name"]
+        if name not in _made or _made[name][0] != entry or _made[name][1].closed:
+            _made[name] = (entry, _make(entry))
+        strips[name] = _made[name][1]
+    return strips
+
+
+def forget_closed() -> None:
+    """Let go of the buffers of strips that were closed."""
+    for name in [name for name in _made if _made[name][1].closed]:
+        del _made[name]

@@ -1,0 +1,40 @@
+"""What `pixelwire repl` puts at the prompt. MicroPython drops docstrings, so the help is kept here."""
+
+import builtins
+
+from .driver import Driver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_HELP = """\
+{name} is {strip}. Levels run from 0 to {top}.
+  {name}[0] = {red}      set a pixel; 0xFF0000 and slices work too
+  {name}.fill(0x000020)      set them all
+  {name}.show()              send them: nothing changes before this
+  {name}.rotate(1)           move them along
+  {name}.brightness = 0.2    also .gamma, .white_balance and .max_ma
+  effects.play(effects.rainbow({name}))    or chase, breathe, twinkle, fire; Ctrl-C stops it"""
+
+
+def bind(scope: "dict[str, Any]", strips: "dict[str, Driver]") -> None:
+    def explain(*subject: "Any") -> None:
+        if not subject:
+            for strip in strips.values():
+                explain(strip)
+        elif isinstance(subject[0], Driver):
+            strip = subject[0]
+            name = ([key for key in strips if strips[key] is strip] + ["strip"])[0]
+            top = (1 << strip.depth) - 1
+            print(_HELP.format(name=name, strip=repr(strip), top=top, red=(top,) + (0,) * (strip.bpp - 1)))
+            if "dao" in strip.pins:
+                print("  %s.open_leds()         list the open LEDs" % name)
+        else:
+            builtins.help(subject[0])
+
+    from . import effects
+    from .colours import hsv
+
+    scope.update({"help": explain, "effects": effects, "hsv": hsv})
+    scope.update(strips)

@@ -1,0 +1,45 @@
+"""Which wiring, and which of its strips, a command acts on."""
+
+from __future__ import annotations
+
+from importlib import resources
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import PixelwireError
+
+if TYPE_CHECKING:
+    from ..board import Board
+    from ..wiring import StripWiring, Wiring
+
+StripName = Annotated[
+    str | None, typer.Option("--strip", metavar="NAME", help="One strip of the wiring. Default: all of them.")
+]
+
+
+def example_wiring() -> Wiring:
+    """One strip of each of the four main chips."""
+    from ..wiring import read_wiring
+
+    with resources.as_file(resources.files("pixelwire_boards") / "wiring" / "all_four.toml") as path:
+        return read_wiring(path)
+
+
+def chosen_wiring(board: Board, given: Wiring | None) -> Wiring:
+    """The one given, else the board's own. A virtual board has none of its own, and gets the example."""
+    from ..wiring import stored_wiring
+
+    wiring = given or (stored_wiring(board) if board.kind == "physical" else example_wiring())
+    if not wiring or not wiring.strips:
+        raise PixelwireError("no strip is known: give --chip, --pin and -n, or write a pixelwire.toml")
+    return wiring
+
+
+def chosen_strips(wiring: Wiring, name: str | None) -> list[StripWiring]:
+    from ..suggestions import unknown
+
+    strips = [strip for strip in wiring.strips if name in (None, strip.name)]
+    if not strips:
+        raise unknown("strip", name, [strip.name for strip in wiring.strips])
+    return strips

@@ -1,0 +1,100 @@
+"""`pixelwire verify`."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import options
+from .report import console, format_pixels, print_timings, print_violations
+from .selection import chosen_wiring
+from .traces import Plot, Vcd, check_outputs, save_outputs
+
+if TYPE_CHECKING:
+    from ..board import Board
+    from ..verification import StripResult, Verification
+    from ..wiring import Wiring
+
+
+def verify(
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+    port: options.Port = None,
+    emulate: options.Emulate = False,
+    sim: options.Sim = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    vcd: Vcd = None,
+    plot: Plot = None,
+) -> None:
+    """Send test patterns, capture the pins on the board, and check pixels and timings."""
+    from ..verification import verify as run_verification
+
+    given = options.given_wiring(wiring_file, chip, pin, n)
+    check_outputs(vcd, plot)
+    with options.open_board(port, emulate, sim) as board:
+        result = run_verification(board, chosen_wiring(board, given))
+    if as_json:
+        print(json.dumps(result.as_json()))
+    else:
+        _report(result)
+    _save(result, vcd, plot)
+    raise typer.Exit(0 if result.passed else 1)
+
+
+def verify_and_report(board: Board, wiring: Wiring) -> bool:
+    from ..verification import verify as run_verification
+
+    result = run_verification(board, wiring)
+    _report(result)
+    return result.passed
+
+
+def _save(result: Verification, vcd: Path | None, plot: Path | None) -> None:
+    traces = {each.strip.name: each.trace for each in result.strips if each.trace}
+    lines = [line for each in result.strips for line in each.lines]
+    save_outputs(
+        vcd, plot, traces, [replace(line, title=f"{line.title} ({result.board.kind})") for line in lines]
+    )
+
+
+def _report(result: Verification) -> None:
+    from ..verification import PROVES
+
+    clock_ns = 1e9 / result.clock_hz
+    console.print(
+        f"On {result.board.name} at {result.clock_hz / 1e6:g} MHz, captured on the board to {clock_ns:.1f} ns."
+    )
+    for each in result.strips:
+        _report_strip(each)
+    console.print()
+    for path in result.differing:
+        console.print(f"error: {path} differs from this version's: run `pixelwire flash`", style="red")
+    if result.passed:
+        console.print(f"PASSED. This proves {PROVES}.", style="green")
+    else:
+        console.print(f"FAILED. This checks {PROVES}.", style="red")
+
+
+def _report_strip(result: StripResult) -> None:
+    strip = result.strip
+    pins = ", ".join(f"{role} GP{pin}" for role, pin in strip.pins.items())
+    verdict = "ok" if result.passed else "FAILED"
+    console.print(f"\n{strip.name}: {strip.n} {strip.chip.name} pixels, {pins}: {verdict}", style="bold")
+    most = 32 // strip.chip.pixel_bytes() // 2 + 1
+    for line in result.lines[:1]:
+        skip = strip.options.get("skip", 0)
+        for sent, frame in zip(result.sent, line.receiver.frames, strict=False):
+            decoded = frame.pixels[skip : skip + strip.n]
+            console.print(f"  sent     {format_pixels(sent, strip.chip.depth, most)}")
+            console.print(f"  decoded  {format_pixels(decoded, strip.chip.depth, most)}")
+        print_timings(line.receiver.measurements, line.receiver.judge.counts)
+    for line in result.lines:
+        print_violations(line.receiver.violations, line.receiver.judge.counts)
+    for fault in result.faults:
+        console.print(f"error: {fault}", style="red")
