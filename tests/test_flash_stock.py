@@ -2,6 +2,7 @@
 
 import pytest
 
+from fake_firmware import flash_of
 from pixelwire_host.board_table import get_board
 from pixelwire_host.errors import DeviceError, LinkError
 from pixelwire_host.flashing.firmware import read_firmware
@@ -56,11 +57,14 @@ def test_an_image_boots_blanks_the_strips_and_runs_the_users_program(cli, tmp_pa
     (tmp_path / "pixelwire.toml").write_text(WIRING)
     (tmp_path / "app.py").write_text(PROGRAM)
     assert cli("image", "--main", "app.py").code == 0
-    with EmulatedBoard(tmp_path / "pixelwire.uf2", library=False) as board:
+    with EmulatedBoard(library=False, files={"lib/older.py": b""}) as board:
+        for address, page in flash_of((tmp_path / "pixelwire.uf2").read_bytes()).items():
+            board.emulator.rp2040.flash[address - 0x10000000 : address - 0x10000000 + 256] = page
         sign, porch = board.attach("sm16712p", pin=2, n=4), board.attach("tm1912", pin=3, n=4)
         assert sign.pixels == [(255, 255, 255)] * 4
         board.power_cycle()
         assert board.eval("finished")
+        assert "older.py" not in board.eval("__import__('os').listdir('lib')")
         assert sign.pixels == [DARK] * 4
         assert porch.pixels == [DARK, DARK, DARK, (9, 8, 7)]
 

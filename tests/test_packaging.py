@@ -65,40 +65,62 @@ def test_mip_installs_the_library(tmp_path):
     assert encoded == "020103"
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def installed(request, tmp_path_factory):
-    """A folder that pip installed the project into."""
-    work = tmp_path_factory.mktemp(request.param)
-    source = work / "source"
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
     for folder in ("boards", "firmware", "host_tools", "pio_programs"):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, source)
-    if request.param == "wheel":
-        succeed(*PIP, "wheel", *OFFLINE, "--wheel-dir", work, source)
-        (requirement,) = work.glob("*.whl")
-    else:
-        if not shutil.which("git"):
-            pytest.skip("git is not installed")
-        plain = {key: value for key, value in os.environ.items() if not key.startswith("GIT_")}
-        plain |= {"GIT_CONFIG_GLOBAL": os.devnull}
-        author = ("-c", "user.name=Test", "-c", "user.email=test@example.invalid")
-        for step in (("init",), ("add", "."), (*author, "commit", "-m", "Test")):
-            succeed("git", *step, cwd=source, env=plain)
-        requirement = f"git+{source.as_uri()}"
-    succeed(*PIP, "install", *OFFLINE, "--no-compile", "--target", work / "site", requirement)
-    return work / "site"
+    return source
+
+
+def pip_install(requirement, site):
+    succeed(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, requirement)
+    return site
+
+
+@pytest.fixture(scope="module")
+def from_wheel(source, tmp_path_factory):
+    work = tmp_path_factory.mktemp("wheel")
+    succeed(*PIP, "wheel", *OFFLINE, "--wheel-dir", work, source)
+    (wheel,) = work.glob("*.whl")
+    return pip_install(wheel, work / "site")
+
+
+@pytest.fixture(scope="module")
+def from_git(source, tmp_path_factory):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    plain = {key: value for key, value in os.environ.items() if not key.startswith("GIT_")}
+    author = ("-c", "user.name=Test", "-c", "user.email=test@example.invalid")
+    for step in (("init",), ("add", "."), (*author, "commit", "-m", "Test")):
+        succeed("git", *step, cwd=source, env=plain | {"GIT_CONFIG_GLOBAL": os.devnull})
+    return pip_install(f"git+{source.as_uri()}", tmp_path_factory.mktemp("git") / "site")
 
 
 def pixelwire_in(site, *arguments):
-    return succeed(sys.executable, "-c", FROM_FOLDER, site, *arguments, cwd=site.parent)
+    return succeed(sys.executable, "-B", "-c", FROM_FOLDER, site, *arguments, cwd=site.parent)
 
 
-def test_an_installed_copy_verifies_on_the_simulated_board(installed):
-    assert {*DEVICE_FILES, "pixelwire_boards/wiring/dm412.toml"} <= tree(installed).keys()
-    assert "simulated" in pixelwire_in(installed, "verify", "--sim", *STRIP)
+@pytest.mark.parametrize("install", ["from_wheel", "from_git"])
+def test_an_installed_copy_verifies_on_the_simulated_board(install, request):
+    site = request.getfixturevalue(install)
+    assert {*DEVICE_FILES, "pixelwire_boards/wiring/dm412.toml"} <= tree(site).keys()
+    assert "simulated" in pixelwire_in(site, "verify", "--sim", *STRIP)
+
+
+def test_a_wheel_and_a_git_url_install_the_same_files(from_wheel, from_git):
+    """So one run of the slow test below speaks for both."""
+    wheel, git = (
+        {name: content for name, content in tree(site).items() if ".dist-info/" not in name}
+        for site in (from_wheel, from_git)
+    )
+    assert wheel == git
 
 
 @pytest.mark.stock
-def test_an_installed_copy_flashes_the_emulated_board(installed):
-    assert "That was a rehearsal" in pixelwire_in(installed, "flash", "--emulate", *STRIP)
+def test_an_installed_copy_flashes_and_verifies_a_bare_emulated_board(from_wheel):
+    report = pixelwire_in(from_wheel, "flash", "--emulate", *STRIP)
+    assert f"Copied {len(DEVICE_FILES) + 3} files" in report  # with the manifest, the wiring and boot.py
+    assert "That was a rehearsal" in report

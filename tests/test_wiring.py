@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from pixelwire_host.board_table import all_boards, get_board
 from pixelwire_host.cli.options import given_wiring
 from pixelwire_host.errors import PixelwireError
+from pixelwire_host.virtual.simulated import SimulatedBoard
 from pixelwire_host.wiring import Wiring, one_strip, read_wiring
+from pixelwire_host.wiring_values import EFFECTS
 
 ROOT = Path(__file__).parent.parent
 PORCH = 'board = "pico"\n[strips.porch]  # café\nchip = "tm1912"\npin = 2\nn = 200\n'
@@ -261,3 +263,16 @@ def test_a_board_file_is_consistent(name):
     spec = get_board(name)
     assert set(spec.labels.values()) <= set(spec.pins) <= set(range(30)) - set(spec.reserved)
     assert one_strip("tm1912", spec.pins[0], 4, name).freq == spec.freq
+
+
+def test_the_firmware_loads_every_key_of_version_1():
+    with SimulatedBoard(files={"pixelwire.json": STORED_BY_VERSION_1.encode()}) as board:
+        board.run("import pixelwire\nstrips = pixelwire.load()")
+        lengths = board.eval("[(name, len(strip)) for name, strip in strips.items()]")
+    assert lengths == [("porch", 200), ("eaves", 50), ("lamps", 8), ("floods", 2)]
+
+
+def test_the_effects_are_the_firmwares():
+    with SimulatedBoard() as board:
+        board.run("from pixelwire import effects")
+        assert board.eval(f"[effects.named(name).__name__ for name in {EFFECTS}]") == list(EFFECTS)

@@ -57,6 +57,7 @@ def flash(
         from ..virtual.emulated import EmulatedBoard
 
         board = EmulatedBoard(uf2, library=False)
+        console.print("The emulator is far slower than a Pico, so this takes a few minutes.")
     else:
         board = Preparation(spec, firmware, partial(_confirm, yes), console.print).connect(port)
     with board:

@@ -25,8 +25,8 @@ Progress = Callable[[int, int], object]  # bytes sent, and bytes in all
 STAGING = ".pixelwire-staging"
 _PACKAGE = "lib/pixelwire"
 _ENTRY = f"{_PACKAGE}/__init__.py"
-_STUB_PACKAGE = f"{STAGING}/stub"
-_FOLDERS = ("lib", "lib/pixelwire_pio", STAGING, _STUB_PACKAGE)
+_STAGED_PACKAGE = f"{STAGING}/package"
+_FOLDERS = ("lib", "lib/pixelwire_pio", STAGING, _STAGED_PACKAGE)
 _STUB = b'raise ImportError("pixelwire is half installed: run `pixelwire flash` again")\n'
 _SPARE_BLOCKS = 10  # littlefs takes two for each folder, and two more when one grows
 
@@ -104,17 +104,23 @@ def _plan_moves(
     def replace(path: str) -> Move:
         return stage(path.replace("/", "-"), wanted[path]), path
 
-    moves: list[Move] = [replace(path) for path in changed if path not in (_ENTRY, MANIFEST)]
-    moves += [(path, None) for path in removed]
+    pending = [path for path in changed if path not in (_ENTRY, MANIFEST)]
+    removals: list[Move] = [(path, None) for path in removed]
     if not any(path.startswith("lib/") for path in changed + removed):
-        return staged, moves
-    stub = stage("stub/__init__.py", _STUB)
+        return staged, [*map(replace, pending), *removals]
+    stub_move = stage("package/__init__.py", _STUB), _ENTRY
+    if not files.kind(_PACKAGE):
+        # An empty folder would import as an empty package, so a new one arrives filled, in one rename.
+        stub_move = _STAGED_PACKAGE, _PACKAGE
+        for path in [path for path in pending if posixpath.dirname(path) == _PACKAGE]:
+            stage(f"package/{posixpath.basename(path)}", wanted[path])
+            pending.remove(path)
     both = listed | listed_in(wanted[MANIFEST])  # whichever release comes next can clear up after this one
     return staged, [
-        # An empty folder would import as an empty package, so a new one arrives with the stub in it.
-        (stub, _ENTRY) if files.kind(_PACKAGE) else (_STUB_PACKAGE, _PACKAGE),
         (stage("both-manifests", manifest(both)), MANIFEST),
-        *moves,
+        stub_move,
+        *map(replace, pending),
+        *removals,
         replace(MANIFEST),
         replace(_ENTRY),
     ]
