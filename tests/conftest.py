@@ -5,6 +5,17 @@ import pytest
 
 from pixelwire_host.cli import main
 
+pytest_plugins = ["pytester"]
+
+
+def pytest_collection_modifyitems(config, items):
+    board = config.getoption("--pico")
+    for item in items:
+        if item.get_closest_marker("stock") and board != "emulated":
+            item.add_marker(pytest.mark.skip(reason="needs stock MicroPython: `make test-stock` runs it"))
+        if item.get_closest_marker("virtual") and board == "physical":
+            item.add_marker(pytest.mark.skip(reason="needs a virtual board's view of the pins"))
+
 
 @dataclass
 class Outcome:

@@ -35,6 +35,7 @@ def __getattr__(name: str) -> object:
     if name[0] != "_":
         try:
             return __import__("pixelwire." + name, None, None, ("__name__",))
-        except ImportError:
-            pass
+        except ImportError as error:
+            if "'pixelwire.%s'" % name not in str(error):
+                raise
     raise AttributeError("pixelwire has no '%s'" % name)

@@ -130,6 +130,7 @@ def _start(driver: "Driver", timing: "Any") -> None:
         raise
     driver._park()
     protocol.connect(driver, timing, freq())
+    driver._output.finish()  # the opening reset, which a backup line began later than the main one
     driver._clock_hz = freq()
 
 

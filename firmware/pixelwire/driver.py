@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # By GPIO. This also keeps a driver's buffers alive for DMA after its user has dropped it.
 owners: "dict[int, Driver]" = {}
 _builds = 0
-_SET_UP_ONLY = ("claims", "chip_table", "timing", "single_wire", "manual_latch", "auto_latch")
+_SET_UP_ONLY = ("claims", "leftovers", "chip_table", "timing", "single_wire", "manual_latch", "auto_latch")
 
 
 def release() -> None:

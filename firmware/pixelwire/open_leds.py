@@ -46,7 +46,7 @@ def _check_length(lamps: "DM412") -> None:
     reach = 3 * (2 * lamps.n + 8)  # words
 
     def words() -> "Iterator[int]":
-        for place in range(2 * reach + 2):
+        for place in range(2 * reach + 3):
             yield _MARKER if place == reach else 0
 
     echo = _echo(lamps, words())

@@ -59,12 +59,13 @@ class Pixels:
     def __setitem__(self, index, colour):  # type: ignore[no-untyped-def]  # viper takes only its own types
         shape = int(self._shape)
         try:
+            at = int(index)  # a slice leaves here, before its colours are consumed
             # Sizes are first checked on the objects, since a cast cuts a big integer down to 32 bits.
             if _type(colour) is _int:
                 beyond, white = colour >> self._colour_bits | index >> _SIXTEEN, int(colour)
-                at = 257 if shape & 16 else 1
-                red, green = (white >> 16 & 255) * at, (white >> 8 & 255) * at
-                blue, white = (white & 255) * at, (white >> 24 & 255) * at
+                step = 257 if shape & 16 else 1
+                red, green = (white >> 16 & 255) * step, (white >> 8 & 255) * step
+                blue, white = (white & 255) * step, (white >> 24 & 255) * step
             else:
                 if shape & 4 and int(_len(colour)) == 4:
                     r, g, b, w = colour
@@ -73,7 +74,6 @@ class Pixels:
                     r, g, b = colour
                     beyond, white = (r | g | b | index) >> _SIXTEEN, 0
                 red, green, blue = int(r), int(g), int(b)
-            at = int(index)
             if not beyond and at < shape >> 8 and (shape & 16 or red | green | blue | white < 256):
                 at *= shape & 7
                 if shape & 16:

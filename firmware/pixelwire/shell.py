@@ -1,7 +1,5 @@
 """What `pixelwire repl` puts at the prompt. MicroPython drops docstrings, so the help is kept here."""
 
-import builtins
-
 from .driver import Driver
 
 TYPE_CHECKING = False
@@ -31,7 +29,7 @@ def bind(scope: "dict[str, Any]", strips: "dict[str, Driver]") -> None:
             if "dao" in strip.pins:
                 print("  %s.open_leds()         list the open LEDs" % name)
         else:
-            builtins.help(subject[0])
+            help(subject[0])
 
     from . import effects
     from .colours import hsv

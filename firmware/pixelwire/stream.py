@@ -132,6 +132,7 @@ class _Parser:
         self._noise = 0  # bytes in the present run of it
         self._keys = bytearray(_MOST_KEYS)  # the start of that run
         self._exact_count = self._count_less_one = -1  # the last Adalight counts seen to mean either
+        self._spare_pixel = self._sends_spare_pixels = False  # may follow this frame; followed the last
 
     def serve(self) -> None:
         window = self._window
@@ -141,7 +142,8 @@ class _Parser:
                     self._fill(1)
                 else:
                     self._held = self._usb.wait_for(window, 1)
-            if self._held and window[0] != 0x41 and window[0] != 0xC9:
+            weak_header_counts = not (self._spare_pixel and self._sends_spare_pixels and self._noise < 3)
+            if self._held and window[0] != 0x41 and not (window[0] == 0xC9 and weak_header_counts):
                 self._discard()
             elif not (self._held and self._fill(_HEAD)):
                 self._on_silence()
@@ -169,16 +171,21 @@ class _Parser:
         self._noise += 1
         self._shift(1)
 
+    def _was_spare_pixel(self) -> bool:
+        return self._spare_pixel and self._noise == 3
+
     def _end_noise(self) -> None:
-        if self._noise:
+        self._sends_spare_pixels = self._was_spare_pixel()
+        if self._noise and not self._sends_spare_pixels:
             counts.noise += 1
-            self._noise, self._count_less_one = 0, -1
+            self._count_less_one = -1
+        self._noise, self._spare_pixel = 0, False
 
     def _on_silence(self) -> None:
         """Nothing but control keys, Ctrl-C among them, is a person or a tool that wants the REPL."""
         while self._held:
             self._discard()
-        keys = bytes(self._keys[: self._noise])
+        keys = b"" if self._was_spare_pixel() else bytes(self._keys[: self._noise])
         if self._noise < _MOST_KEYS and b"\x03" in keys and not keys.strip(b"\x01\x02\x03\x04\r\n"):
             self._usb.interrupt(keys[keys.rfind(b"\x03") + 1 :])
         self._end_noise()
@@ -236,26 +243,28 @@ class _Parser:
         if shown:
             run.show(_HEAD, count, 3)
             counts.frames += 1
-        one_more = self._fill(3)
-        if count == self._count_less_one:
-            missing = not one_more
-        else:
-            missing = not one_more and self._held
-            opening = one_more and _opening(window)
-            if opening and (shown or opening != _TPM2):  # TPM2's header is too weak to outweigh a pixel
-                one_more = not (self._fill(_HEAD) and _header(window))
-        if missing:
-            counts.cut_short += not shown
-            self._count_less_one = -1
-            self._on_silence() if shown else self._shift(self._held)
+        if count >= run.size:  # one more would not fit, so it can pass as noise that is not counted
+            self._spare_pixel = True
             return
-        self._exact_count, self._count_less_one = (-1, count) if one_more else (count, -1)
+        one_more = self._fill(3)
+        if not one_more and (self._held or count == self._count_less_one):
+            self._count_less_one = -1
+            if shown:
+                self._on_silence()
+            else:
+                counts.cut_short += 1
+                self._held = 0
+            return
+        opening = one_more and count != self._count_less_one and _opening(window)
+        if opening and (shown or opening != _TPM2):  # TPM2's header is too weak to outweigh a pixel
+            one_more = not (self._fill(_HEAD) and _header(window))
+        self._exact_count = -1 if one_more else count
+        self._count_less_one = count if one_more else -1
         if one_more:
-            if count < run.size:
-                at = _HEAD + 3 * count
-                run.frame[at], run.frame[at + 1], run.frame[at + 2] = window[0], window[1], window[2]
+            at = _HEAD + 3 * count
+            run.frame[at], run.frame[at + 1], run.frame[at + 2] = window[0], window[1], window[2]
             self._shift(3)
-        if count < run.size and (one_more or not shown):
+        if one_more or not shown:
             run.show(_HEAD, count + one_more, 3)
             counts.frames += not shown
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Kind = Literal["physical", "emulated", "simulated"]
 
 _POLL_S = 0.05
+_MARK = "\x1e"  # no repr holds it
 
 
 class Board(ABC):
@@ -43,8 +44,15 @@ class Board(ABC):
     def write(self, data: bytes) -> None:
         """Send bytes to the running program's stdin."""
 
+    def wait_until_read(self) -> None:  # noqa: B027
+        """Return when the board has taken what was written. A serial port's `write` already waits for that."""
+
     @abstractmethod
     def close(self) -> None: ...
+
+    @abstractmethod
+    def seconds(self) -> float:
+        """The time, from any start."""
 
     @abstractmethod
     def sleep(self, seconds: float) -> None:
@@ -103,9 +111,11 @@ class Board(ABC):
             silent_s = 0.0 if text else silent_s + _POLL_S
         return output
 
-    def eval(self, expression: str) -> Any:
+    def eval(self, expression: str, timeout_s: float = 10) -> Any:
         """The value of an expression whose repr is a Python literal."""
-        return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
+        # Marked, since a user's timer may print too.
+        output = self.run(f"print({_MARK!r} + repr(({expression})) + {_MARK!r})", timeout_s)
+        return ast.literal_eval(output.split(_MARK)[-2])
 
     def interrupt(self) -> str:
         """Press Ctrl-C until the program ends, and return the last that it printed."""

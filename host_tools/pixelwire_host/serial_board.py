@@ -91,9 +91,9 @@ class SerialBoard(Board):
 
     def poll(self, seconds: float) -> str:
         output = b""
-        deadline = self._seconds() + seconds
+        deadline = self.seconds() + seconds
         with self._link():
-            while self.running and (left := deadline - self._seconds()) > 0:
+            while self.running and (left := deadline - self.seconds()) > 0:
                 self._set_timeout(left)
                 data = self.transport.serial.read(self.transport.serial.in_waiting or 1)
                 if self._traceback is None:
@@ -121,6 +121,8 @@ class SerialBoard(Board):
     def close(self) -> None:
         with suppress(OSError):
             self.transport.exit_raw_repl()
+            self._set_timeout(0.2)  # what is left unread would confuse the next program to connect
+            self.transport.read_until(1, b">>> ", timeout_overall=0.2)
         with suppress(OSError):
             self.transport.serial.close()
 
@@ -138,7 +140,7 @@ class SerialBoard(Board):
         self._held = "\r" if text.endswith("\r") else ""  # its LF may come with the next read
         return text.removesuffix("\r").replace("\r\n", "\n")
 
-    def _seconds(self) -> float:
+    def seconds(self) -> float:
         return time.monotonic()
 
     def _patience_s(self) -> float:

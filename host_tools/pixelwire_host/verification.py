@@ -82,10 +82,10 @@ def patterns_for(strip: StripWiring) -> list[Pattern]:
     ]
 
 
-def load_strips(board: Board, wiring: Wiring, into: str = "_") -> None:
-    """Make the wiring's strips on the board, or find those that are there already."""
+def load_strips(board: Board, wiring: Wiring) -> None:
+    """Make the wiring's strips on the board, or find those that are there already, and call them `_`."""
     try:
-        board.run(f"{into} = __import__('pixelwire').load({wiring.as_json()!r})", 30)
+        board.run(f"_ = __import__('pixelwire').load({wiring.as_json()!r})", 30)
     except DeviceError as error:
         if "no module named 'pixelwire" in str(error):
             raise PixelwireError(f"{board.name} lacks the library: run `pixelwire flash`") from None

@@ -6,7 +6,6 @@ Those modules import what is heavy inside the function, so that `--help` is quic
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import sys
 from typing import Annotated
 
@@ -42,8 +41,7 @@ def _options(
 
 _COMMANDS = "flash verify show run repl diagnose image emulate preview decode stream chips calc"
 for _name in _COMMANDS.split():
-    if importlib.util.find_spec(f"{__name__}.{_name}"):
-        app.command(_name)(getattr(importlib.import_module(f"{__name__}.{_name}"), _name))
+    app.command(_name)(getattr(importlib.import_module(f"{__name__}.{_name}"), _name))
 
 
 def main() -> None:

@@ -44,6 +44,8 @@ def save_outputs(
     from ..plot import save_plot
     from ..trace import Trace
 
+    if plot and panels:
+        save_plot(plot, panels)
     if vcd and traces:
         signals = {
             name if role == "pin" else f"{name}_{role}": signal
@@ -53,5 +55,3 @@ def save_outputs(
         start_ns = min(trace.start_ns for trace in traces.values())
         end_ns = max(trace.end_ns for trace in traces.values())
         write_vcd(Trace(signals, start_ns, end_ns, max(each.resolution_ns for each in traces.values())), vcd)
-    if plot and panels:
-        save_plot(plot, panels)

@@ -13,6 +13,8 @@ from .pins import Probe
 from .single_wire_chain import SingleWireChain
 from .stepper import Stepper
 
+_READ_WITHIN_NS = 3e9
+
 
 class VirtualBoard(Board):
     stepper: Stepper
@@ -21,9 +23,20 @@ class VirtualBoard(Board):
     def soft_reset(self) -> None:
         """As Ctrl-D at the raw REPL: `boot.py` runs, and `main.py` does not."""
 
+    @abstractmethod
+    def _unread(self) -> int: ...
+
+    def wait_until_read(self) -> None:
+        deadline_ns = self.now_ns() + _READ_WITHIN_NS
+        while self._unread() and self.now_ns() < deadline_ns:
+            self.sleep(0.001)
+
     def now_ns(self) -> float:
         self.stepper.catch_up()
         return self.stepper.now_ns
+
+    def seconds(self) -> float:
+        return self.stepper.now_ns / 1e9
 
     def probe(self, **pins: int) -> Probe:
         """Record pins from now on, under these names."""

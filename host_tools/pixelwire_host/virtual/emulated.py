@@ -103,8 +103,8 @@ class EmulatedBoard(VirtualBoard, SerialBoard):
         self.sleep(settle_s)
         self.connect()
 
-    def _seconds(self) -> float:
-        return self.stepper.now_ns / 1e9
+    def _unread(self) -> int:
+        return len(self.emulator.usb.unsent)
 
     def _patience_s(self) -> float:
         return 60  # the emulator may be far slower than the PC's clock

@@ -60,6 +60,7 @@ class Interpreter:
             "open": self.context.open,
             "print": self._print,
             "input": self._input,
+            "help": lambda subject=None: self._print(*dir(subject), sep="\n"),
         }
         self.globals: dict[str, Any] = {"__name__": "__main__", "__builtins__": self._builtins}
 

@@ -57,7 +57,7 @@ class LoopSkipper:
         self._loops: list[tuple[Any, dict[int, list[_Loop]]]] = []
         self._skipped: dict[Any, _Skipped] = {}
         self.polling = False  # some machine counts while it watches a pin
-        self.waiting = False  # some program has a `wait`
+        self.waiters: list[Any] = []  # the running machines whose program has a `wait`
 
     def survey(self) -> None:
         """Find the loops again, after the CPU has written to a PIO."""
@@ -72,7 +72,14 @@ class LoopSkipper:
         self.polling = any(
             loop.level is not None for _, found in self._loops for loops in found.values() for loop in loops
         )
-        self.waiting = any(word >> 13 == _WAIT for pio in self._mcu.pio for word in pio.instructions)
+        self.waiters = [
+            machine
+            for machine, _ in self._loops
+            if any(
+                word >> 13 == _WAIT for word in machine.pio.instructions[machine.pc : machine.wrap_top + 1]
+            )
+            or any(word >> 13 == _WAIT for word in machine.pio.instructions[machine.wrap_bottom : machine.pc])
+        ]
 
     def skip(self) -> None:
         for machine, found in self._loops:

@@ -68,15 +68,26 @@ class Pins:
                 continue
             levels[number] = level
             pin = self._gpio[number]
-            if loops.waiting or pin.irq_enable_mask or not pin._driven:
-                pin.set_input_value(level)
+            if loops.waiters or pin.irq_enable_mask or not pin._driven:
+                self._tell_listeners(pin, level)
             else:
-                pin._raw_input_value = level  # the same, less a slow search for who waits on it
+                pin._raw_input_value = level
             if loops.polling:
                 loops.wake(number)
             for watcher in self.watchers[number]:
                 watcher(time_ns)
         self.changed.clear()
+
+    def _tell_listeners(self, pin: Any, level: int) -> None:
+        """rp2040py's own way to change an input is slow, so it is kept for when someone waits on one."""
+        asleep = [machine for machine in self._loops.waiters if machine.waiting]
+        if asleep or pin.irq_enable_mask or not pin._driven:
+            pin.set_input_value(level)
+        pin._raw_input_value = level
+        for machine in asleep:
+            if not machine.waiting:  # it was woken within the clock of the change
+                machine.next_due_fp += 256
+                machine.pio.recompute_due()
 
 
 class Probe:

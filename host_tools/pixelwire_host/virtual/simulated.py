@@ -71,6 +71,9 @@ class SimulatedBoard(VirtualBoard):
         self.interpreter.context.tidy_up()
         self._storage.cleanup()
 
+    def _unread(self) -> int:
+        return len(self._cpu.stdin)
+
     def _launch(self, program: Callable[[], None]) -> None:
         self._cpu.stdin.clear()
         self._cpu.interrupt_byte = 3  # as the REPL sets it for each program

@@ -40,6 +40,12 @@ class _Loop(asyncio.SelectorEventLoop):
 def build(context: Context) -> dict[str, Any]:
     loop = _Loop(context.cpu)
     context.at_soft_reset.append(loop.close)
+
+    def forget_tasks() -> _Loop:
+        for task in asyncio.all_tasks(loop):
+            task.cancel()
+        return loop
+
     shared = (
         "CancelledError",
         "Event",
@@ -56,4 +62,5 @@ def build(context: Context) -> dict[str, Any]:
         "create_task": loop.create_task,
         "run": loop.run_until_complete,
         "get_event_loop": lambda: loop,
+        "new_event_loop": forget_tasks,
     }

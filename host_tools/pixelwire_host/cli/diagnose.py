@@ -1,0 +1,110 @@
+"""`pixelwire diagnose`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import PixelwireError
+from . import options
+from .display import Display
+from .programs import settle
+from .report import console
+from .selection import StripName, chosen_strips, chosen_wiring
+
+if TYPE_CHECKING:
+    from ..board import Board
+    from ..wiring import StripWiring
+
+_COLOURS = {"r": "red", "g": "green", "b": "blue", "w": "white"}
+_PIXELS_LIT = 8
+
+
+def diagnose(
+    strip_name: StripName = None,
+    order: Annotated[
+        bool, typer.Option(help="Whether to ask which colours light, to find their order.")
+    ] = True,
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+    port: options.Port = None,
+    emulate: options.Emulate = False,
+    sim: options.Sim = False,
+) -> None:
+    """List a DM412 chain's open LEDs, and find any strip's colour order."""
+    from ..verification import load_strips
+
+    given = options.given_wiring(wiring_file, chip, pin, n)
+    with options.open_board(port, emulate, sim) as board:
+        wiring = chosen_wiring(board, given)
+        strips = chosen_strips(wiring, strip_name)
+        if not order and not any("dao" in strip.pins for strip in strips):
+            raise PixelwireError("only a DM412 chain with `dao` wired can be tested without --order")
+        display = Display(board, replace(wiring, strips=tuple(strips)))
+        load_strips(board, wiring)
+        console.print(f"On {board.name}.")
+        sound = True
+        for strip in strips:
+            if "dao" in strip.pins:
+                sound &= _list_open_leds(board, strip)
+            if order:
+                sound &= _find_order(board, strip, display)
+    raise typer.Exit(0 if sound else 1)
+
+
+def _list_open_leds(board: Board, strip: StripWiring) -> bool:
+    found = board.eval(f"_[{strip.name!r}].open_leds()", 120)
+    for chip, channel in found:
+        console.print(f"{strip.name}: chip {chip}'s {_COLOURS[channel]} LED is open", style="red")
+    if not found:
+        console.print(f"{strip.name}: all {3 * strip.n} LEDs conduct")
+    return not found
+
+
+def _find_order(board: Board, strip: StripWiring, display: Display) -> bool:
+    """Light each place on the wire in turn. The colours seen are the order."""
+    name, present = f"_[{strip.name!r}]", strip.options.get("order", strip.chip.order).upper()
+    letters, seen = "rgbw"[: len(present)], ""
+    try:
+        for letter in present.lower():
+            colour = tuple((1 << strip.chip.depth - 1) * (each == letter) for each in letters)
+            board.run(f"{name}.fill(0)\n{name}.fill({colour}, 0, {_PIXELS_LIT})\n{name}.show()")
+            settle(board)
+            display.draw()
+            seen += _ask(f"{strip.name}: what colour are the first pixels?", letters).upper()
+            if seen.endswith("N"):
+                console.print(
+                    "Then check the power, the common ground, the level shifter, the data direction and the chip."
+                )
+                return False
+    finally:
+        board.run(f"{name}.fill(0)\n{name}.show()")
+    if sorted(seen) != sorted(present):
+        console.print(
+            f"{strip.name}: one colour came twice. The chip may have more or fewer channels than {present}."
+        )
+    elif seen != present:
+        console.print(
+            f'{strip.name}: the order is {seen}. Put order = "{seen}" under [strips.{strip.name}], and flash.'
+        )
+    else:
+        console.print(f"{strip.name}: the order {present} is right")
+    return seen == present
+
+
+def _ask(question: str, letters: str) -> str:
+    choices = [*(_COLOURS[letter] for letter in letters), "none"]
+    while True:
+        try:
+            answer = input(f"{question} [{'/'.join(choices)}] ").strip().lower()
+        except EOFError:
+            print()
+            raise PixelwireError(
+                "the colour test needs answers: run it in a terminal, or add --no-order"
+            ) from None
+        if answer and any(choice.startswith(answer) for choice in choices):
+            return answer[0]

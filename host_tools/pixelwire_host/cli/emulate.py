@@ -1,0 +1,62 @@
+"""`pixelwire emulate`."""
+
+from __future__ import annotations
+
+import os
+from contextlib import closing, suppress
+from typing import Annotated
+
+import typer
+
+from . import options
+from .display import Display, MatrixSize, Mirror, Rotation, Serpentine, layout_of
+from .programs import store_on_virtual
+from .report import console
+from .selection import example_wiring
+
+_REDRAW_S = 0.1
+
+
+def emulate(
+    socket: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, metavar="PORT", help="Listen on this loopback port (0: any free one)."
+        ),
+    ] = None,
+    bare: Annotated[
+        bool, typer.Option("--bare", help="Leave the library and the wiring off the board.")
+    ] = False,
+    uf2: options.Uf2File = None,
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+    matrix: MatrixSize = None,
+    serpentine: Serpentine = True,
+    rotation: Rotation = 0,
+    mirror: Mirror = False,
+) -> None:
+    """Serve an emulated Pico to mpremote, rshell or Thonny, and draw its LEDs."""
+    from ..virtual.emulated import EmulatedBoard
+    from ..virtual.server import LoopbackSocket, Port, PseudoTerminal, pump
+
+    wiring = options.given_wiring(wiring_file, chip, pin, n) or example_wiring()
+    layout = layout_of(matrix, serpentine, rotation, mirror)
+    port: Port = (
+        PseudoTerminal() if socket is None and hasattr(os, "openpty") else LoopbackSocket(socket or 0)
+    )
+    with closing(port):
+        board = EmulatedBoard(uf2, library=not bare)
+        store_on_virtual(board, None if bare else wiring)
+        board.close()  # leaves it at the ordinary prompt
+        board.sleep(0.01)
+        board.emulator.usb.received.clear()
+        console.print(f"An emulated Pico is at {port.address}")
+        console.print(
+            f"Try: mpremote connect {port.address}. Ctrl-C here ends it, and its files are not kept."
+        )
+        with Display(board, wiring, layout) as display, suppress(KeyboardInterrupt):
+            while True:
+                pump(board.emulator, port, _REDRAW_S)
+                display.refresh()

@@ -1,0 +1,139 @@
+"""`pixelwire preview`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pixelwire.chips import Chip
+
+from ..errors import DeviceError, PixelwireError
+from . import options
+from .display import Display, MatrixSize, Mirror, Rotation, Serpentine, layout_of
+from .programs import STEP_S, Script, Seconds, follow, print_traceback, read_script, settle, store_on_virtual
+from .report import console, print_violations
+from .traces import Plot, Vcd, check_outputs, save_outputs
+
+if TYPE_CHECKING:
+    from ..chain import Chain
+    from ..virtual.base import VirtualBoard
+    from ..virtual.pins import Probe
+    from ..virtual.simulated import SimulatedBoard
+
+_USUAL_SECONDS = 3
+_USUAL_VCD_SECONDS = 0.5  # PulseView unpacks it into samples
+_MOST_RECORDED_S = 60
+
+
+def preview(
+    script: Script,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE", help="Save a GIF, or a PNG of the last moment."),
+    ] = None,
+    seconds: Seconds = None,
+    matrix: MatrixSize = None,
+    serpentine: Serpentine = True,
+    rotation: Rotation = 0,
+    mirror: Mirror = False,
+    vcd: Vcd = None,
+    plot: Plot = None,
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+) -> None:
+    """Run a device script on the simulated board, and show what the decoded wire would light."""
+    from ..pictures import View, check_picture_path, save_picture
+    from ..virtual.simulated import SimulatedBoard
+
+    source = read_script(script)
+    wiring = options.given_wiring(wiring_file, chip, pin, n)
+    layout = layout_of(matrix, serpentine, rotation, mirror)
+    check_outputs(vcd, plot, out)
+    if out:
+        check_picture_path(out)
+    if seconds is None and (out or vcd or plot or not console.is_terminal):
+        seconds = _USUAL_VCD_SECONDS if vcd else _USUAL_SECONDS
+    if (out or vcd or plot) and seconds and seconds > _MOST_RECORDED_S:
+        raise PixelwireError(f"a recording lasts {_MOST_RECORDED_S} s at most: lower --seconds")
+
+    moments: list[list[View]] = []
+    with SimulatedBoard(folders=[script.parent]) as board:
+        store_on_virtual(board, wiring)
+        display = Display(board, wiring, layout)
+        probes = {chain: _probe(board, chain) for chain in display.chains.values()} if vcd or plot else None
+        _attach_as_made(board, display, probes)
+
+        def each_step() -> None:
+            display.refresh()
+            if out and display.chains:
+                moments.append(display.views())
+
+        console.print(f"{script} on {board.name}:")
+        try:
+            with display:
+                follow(board, source, seconds, each_step)
+                settle(board)
+                each_step()
+        except DeviceError as error:
+            print_traceback(error, script)
+            raise typer.Exit(1) from None
+        if not display.chains:
+            raise PixelwireError(f"{script} made no strip: to watch a pin anyway, give --chip, --pin and -n")
+        if layout and all(len(layout.places) > chain.n for chain in display.chains.values()):
+            raise PixelwireError(
+                f"no strip has the {len(layout.places)} pixels of --matrix {matrix}: correct it"
+            )
+        if out:
+            save_picture(out, moments, STEP_S)
+            console.print(f"Saved {out}.")
+        if probes:
+            _save_traces(display, probes, vcd, plot)
+        for chain in display.chains.values():
+            print_violations(chain.violations, chain.receiver.judge.counts)
+        raise typer.Exit(int(any(chain.violations for chain in display.chains.values())))
+
+
+def _probe(board: VirtualBoard, chain: Chain) -> Probe:
+    return board.probe(**{role: pin for role, pin in chain.pins.items() if role != "dao"})
+
+
+def _attach_as_made(board: SimulatedBoard, display: Display, probes: dict[Chain, Probe] | None) -> None:
+    """Hang a chain on each strip just before it takes its pins. One from the wiring stays as it is."""
+    board.run("__import__('pixelwire.builder')")
+    builder = board.interpreter.modules["pixelwire.builder"]
+    take_over = builder.take_over
+    wired = {pin for chain in display.chains.values() for pin in chain.pins.values()}
+
+    def attach_first(driver: Any, *settings: object) -> None:
+        n, pins = driver.n + getattr(driver, "skip", 0), set(driver.pins.values())
+        title = f"GP{min(pins)}: {n} {driver.chip.name} pixels"
+        if wired.isdisjoint(pins) and title not in display.chains:
+            for old in [old for old, chain in display.chains.items() if pins & set(chain.pins.values())]:
+                del display.chains[old]
+            chip = Chip(driver.chip.name, like=driver.chip)  # the board has a Chip class of its own
+            chain = board.attach(chip, n=n, order=driver.order, invert=driver.invert, **driver.pins)
+            display.chains[title] = chain
+            if probes is not None:
+                probes[chain] = _probe(board, chain)
+        take_over(driver, *settings)
+
+    builder.take_over = attach_first
+
+
+def _save_traces(display: Display, probes: dict[Chain, Probe], vcd: Path | None, plot: Path | None) -> None:
+    from ..plot import Panel
+    from ..receivers import receiver_for
+
+    traces, panels = {}, []
+    for title, chain in display.chains.items():
+        trace = traces[title.partition(":")[0]] = probes[chain].take()
+        trace = trace.inverted() if chain.invert else trace
+        trace = trace if chain.chip.clocked else trace.select(data="pin")
+        receiver = receiver_for(chain.chip, n=chain.n, order=chain.order)
+        receiver.feed(trace)
+        panels.append(Panel(f"{title} (simulated)", trace, receiver))
+    save_outputs(vcd, plot, traces, panels)

@@ -1,0 +1,122 @@
+"""`pixelwire repl`."""
+
+from __future__ import annotations
+
+import ast
+import codeop
+import sys
+import warnings
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ..errors import DeviceError, LinkError
+from . import options
+from .display import Display
+from .programs import follow, print_traceback, settle, store_on_virtual
+from .report import console
+from .selection import chosen_wiring
+
+if TYPE_CHECKING:
+    from ..board import Board
+    from ..serial_board import SerialBoard
+
+
+def repl(
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+    port: options.Port = None,
+    emulate: options.Emulate = False,
+    sim: options.Sim = False,
+) -> None:
+    """Open MicroPython's prompt, with the strips bound by name."""
+    from ..serial_board import SerialBoard
+    from ..verification import load_strips
+
+    given = options.given_wiring(wiring_file, chip, pin, n)
+    with options.open_board(port, emulate, sim) as board:
+        wiring = chosen_wiring(board, given)
+        store_on_virtual(board, wiring)
+        display = Display(board, wiring)
+        load_strips(board, wiring)
+        board.run("__import__('pixelwire').shell.bind(globals(), _)")
+        names = [strip.name for strip in wiring.strips]
+        console.print(f"On {board.name}: {', '.join(names)}. Try help({names[0]}).")
+        if isinstance(board, SerialBoard) and board.kind == "physical" and sys.stdin.isatty():
+            console.print("Ctrl-X leaves. Ctrl-D is MicroPython's soft reset, which unbinds the strips.")
+            _pass_through(board)
+        else:
+            _line_by_line(board, display)
+
+
+def _pass_through(board: SerialBoard) -> None:
+    """The board's own prompt, with its history and completion."""
+    from mpremote.console import Console
+    from mpremote.repl import do_repl_main_loop
+
+    board.transport.read_until(1, b">", timeout_overall=1)  # the raw prompt
+    board.transport.exit_raw_repl()
+    terminal = Console()
+    terminal.enter()
+    try:  # of mpremote's state it needs only `transport`, which the board has
+        lost = do_repl_main_loop(
+            board,
+            terminal,
+            terminal.write,
+            escape_non_printable=False,
+            code_to_inject=None,
+            file_to_inject=None,
+        )
+    except OSError:
+        lost = True
+    finally:
+        terminal.exit()
+    print()
+    if lost:
+        raise LinkError(f"lost {board.name}: check the cable and try again")
+
+
+def _line_by_line(board: Board, display: Display) -> None:
+    """For piped input, and for a virtual board, whose LEDs are drawn after each statement that changes them."""
+    with suppress(ImportError):
+        import readline  # noqa: F401 (it gives input() a history)
+    source = ""
+    while True:
+        try:
+            source += input("... " if source else ">>> ") + "\n"
+            if not _complete(source):
+                continue
+        except KeyboardInterrupt:
+            source = ""
+            print()
+            continue
+        except EOFError:
+            print()
+            if not source:
+                return
+        try:
+            follow(board, _printing(source), None, lambda: None)
+        except DeviceError as error:
+            print_traceback(error, "<stdin>")
+        source = ""
+        if display.chains:
+            settle(board)
+            display.draw()
+
+
+def _complete(source: str) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return codeop.compile_command(source[:-1]) is not None
+    except (SyntaxError, ValueError):
+        return True  # the board will say what is wrong
+
+
+def _printing(source: str) -> str:
+    """An expression's value is printed, as at any Python prompt."""
+    try:
+        ast.parse(source, mode="eval")
+    except (SyntaxError, ValueError):
+        return f"exec({source!r})"
+    return f"[print(repr(value)) for value in [eval({source!r})] if value is not None]"

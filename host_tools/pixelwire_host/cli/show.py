@@ -1,0 +1,103 @@
+"""`pixelwire show`."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import PixelwireError
+from . import options
+from .display import Display
+from .programs import Seconds, follow, settle
+from .report import console
+from .selection import StripName, chosen_strips, chosen_wiring
+
+if TYPE_CHECKING:
+    from ..wiring import StripWiring
+
+_OWN_NAMES = {"off": 0, "green": 0x00FF00}  # the web's green is only half on
+
+
+def show(
+    what: Annotated[
+        str,
+        typer.Argument(
+            metavar="COLOUR",
+            help="A name such as red, '#ff8800', off, or an effect: rainbow, chase, breathe, twinkle, fire.",
+        ),
+    ],
+    span: Annotated[
+        str | None,
+        typer.Option("--range", metavar="A:B", help="Only these pixels, as a Python slice or index."),
+    ] = None,
+    strip_name: StripName = None,
+    seconds: Seconds = None,
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+    port: options.Port = None,
+    emulate: options.Emulate = False,
+    sim: options.Sim = False,
+) -> None:
+    """Light the strips in a colour, or play an effect until Ctrl-C."""
+    from ..verification import load_strips
+    from ..wiring_values import EFFECTS
+
+    what = what.strip().lower()
+    colour = None if what in EFFECTS else _colour(what, EFFECTS)
+    if colour is None and span:
+        raise PixelwireError("an effect plays on whole strips: leave --range out")
+    part = _slice(span or ":")
+    given = options.given_wiring(wiring_file, chip, pin, n)
+    with options.open_board(port, emulate, sim) as board:
+        wiring = chosen_wiring(board, given)
+        strips = chosen_strips(wiring, strip_name)
+        fills = [_fill(strip, colour or 0, part) for strip in strips]
+        if not any(fills):
+            longest = max(strip.n for strip in strips)
+            raise PixelwireError(f"--range {span} holds no pixel: they run from 0 to {longest - 1}")
+        with Display(board, wiring) as display:
+            load_strips(board, wiring)
+            if colour is None:
+                console.print(f"Playing {what} on {board.name}. Ctrl-C stops it.")
+                effects = "__import__('pixelwire').effects"
+                each = "".join(f"{effects}.{what}(_[{strip.name!r}]), " for strip in strips)
+                follow(board, f"{effects}.play({each}seconds={seconds})", None, display.refresh)
+            if colour is not None or board.kind == "physical":  # a virtual board keeps its last picture
+                board.run("".join(fills))
+            settle(board)
+            if colour is not None:
+                console.print(f"Set {', '.join(strip.name for strip in strips)} on {board.name}.")
+
+
+def _colour(text: str, effects: tuple[str, ...]) -> int:
+    from PIL import ImageColor
+
+    from ..suggestions import unknown
+
+    if text in _OWN_NAMES:
+        return _OWN_NAMES[text]
+    if match := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6}|[0-9a-f]{3})", text):
+        text = f"#{match[1]}"
+    elif text not in ImageColor.colormap:
+        if re.match(r"#|0x|\d", text):
+            raise PixelwireError(f"{text!r} is no colour: write six hex digits, as in '#ff8800'")
+        raise unknown("colour or effect", text, ["off", "red", "green", "blue", "white", "orange", *effects])
+    return int.from_bytes(ImageColor.getrgb(text)[:3])
+
+
+def _slice(text: str) -> slice:
+    if not (match := re.fullmatch(r"\s*(-?\d{1,6})?\s*(:)?\s*(-?\d{1,6})?\s*", text)) or not (
+        match[2] or (match[1] and not match[3])
+    ):
+        raise PixelwireError(f"--range takes start:stop, as in 0:10, or one pixel's number, not {text!r}")
+    start, stop = (None if each is None else int(each) for each in (match[1], match[3]))
+    return slice(start, stop if match[2] or start is None else start + 1 or None)
+
+
+def _fill(strip: StripWiring, colour: int, part: slice) -> str:
+    pixels, name = range(strip.n)[part], f"_[{strip.name!r}]"
+    return f"{name}.fill({colour}, {pixels.start}, {pixels.stop})\n{name}.show()\n" if pixels else ""

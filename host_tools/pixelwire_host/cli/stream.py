@@ -1,0 +1,63 @@
+"""`pixelwire stream`."""
+
+from __future__ import annotations
+
+import itertools
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+from .display import Display, MatrixSize, Mirror, Rotation, Serpentine, layout_of
+from .report import console
+from .selection import chosen_wiring
+
+
+def stream(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A GIF or an image.")],
+    fps: Annotated[
+        float | None,
+        typer.Option(min=0, max=10_000, help="Frames a second; 0 is flat out. Default: the GIF's own."),
+    ] = None,
+    repeat: Annotated[int, typer.Option(min=0, help="How many times to play it; 0 is until Ctrl-C.")] = 1,
+    matrix: MatrixSize = None,
+    serpentine: Serpentine = True,
+    rotation: Rotation = 0,
+    mirror: Mirror = False,
+    wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
+    port: options.Port = None,
+    emulate: options.Emulate = False,
+    sim: options.Sim = False,
+) -> None:
+    """Play a GIF or an image on the strips or a matrix. On a strip, a still image plays row by row."""
+    from ..animation import check_image, read_animation
+    from ..client import Streamer
+
+    given = options.given_wiring(wiring_file, chip, pin, n)
+    layout = layout_of(matrix, serpentine, rotation, mirror)
+    check_image(file)
+    with options.open_board(port, emulate, sim) as board:
+        wiring = chosen_wiring(board, given)
+        size = (layout.width, layout.height) if layout else (sum(strip.n for strip in wiring.strips), None)
+        frames = read_animation(file, *size)
+        sent = 0
+        with Display(board, wiring, layout) as display, Streamer(board, wiring, layout) as streamer:
+            began = due = board.seconds()
+            with suppress(KeyboardInterrupt):
+                for _ in range(repeat) if repeat else itertools.count():
+                    for levels, seconds in frames:
+                        streamer.send(levels)
+                        sent += 1
+                        due = max(board.seconds(), due + (seconds if fps is None else fps and 1 / fps))
+                        board.sleep(max(0, due - board.seconds()))
+                        display.refresh()
+            took = board.seconds() - began
+        console.print(
+            f"Sent {sent} frames to {board.name} at {sent / max(took, 1e-6):.1f} a second: "
+            f"{streamer.shown} shown, {streamer.dropped} dropped."
+        )

@@ -1,0 +1,106 @@
+"""Draws lit LEDs: in a terminal, or as a PNG or GIF."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.text import Text
+
+from pixelwire.layout import Layout
+
+from .chain import Chain
+from .errors import PixelwireError
+
+FORMATS = (".png", ".gif")
+
+_SCREEN_GAMMA = 2.2  # an LED's light is linear in its level, and a screen's is not
+_UNLIT, _BACKGROUND, _CAPTION = (38, 38, 42), (16, 16, 18), (170, 170, 176)
+_WIDEST, _MARGIN, _CAPTION_HEIGHT = 60, 10, 20  # LEDs in a row of a picture; pixels
+_SMOOTHING = 3
+
+Colours = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class View:
+    """One chain at one moment, in screen colours. With a `width` it is a matrix, in rows."""
+
+    title: str
+    colours: Colours
+    width: int | None = None
+
+    def rows(self, widest: int) -> list[Colours]:
+        width = self.width or widest
+        return [self.colours[at : at + width] for at in range(0, len(self.colours), width)]
+
+
+def view_of(title: str, chain: Chain, layout: Layout | None = None) -> View:
+    light = np.array(chain.pixels) / ((1 << chain.chip.depth) - 1)
+    light = np.minimum(1, light[:, :3] + light[:, 3:].sum(axis=1, keepdims=True))  # white adds to all three
+    colours = np.maximum(_UNLIT, 255 * light ** (1 / _SCREEN_GAMMA)).round().astype(np.uint8)
+    if layout and len(layout.places) <= len(colours):
+        return View(title, colours[np.array(layout.places)], layout.width)
+    return View(title, colours)
+
+
+def as_text(views: Sequence[View], columns: int, coloured: bool = True) -> Text:
+    """Without colour, each LED is the letter of its hue."""
+    lines = []
+    for view in views:
+        lines.append(Text(view.title))
+        for row in view.rows(max(1, columns // 2)):
+            lines.append(Text())
+            for red, green, blue in row.tolist():
+                mark = "\u25cf" if coloured else _letter((red, green, blue))
+                lines[-1].append(f"{mark} ", f"#{red:02x}{green:02x}{blue:02x}")
+    return Text("\n").join(lines)
+
+
+def _letter(colour: tuple[int, ...]) -> str:
+    if colour == _UNLIT:
+        return "."
+    return ".BGCRMYW"[sum(4 >> place for place, level in enumerate(colour) if level > 0.75 * max(colour))]
+
+
+def check_picture_path(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise PixelwireError(f"cannot draw {path}: end its name with {' or '.join(FORMATS)}")
+
+
+def save_picture(path: Path, moments: Sequence[Sequence[View]], seconds_each: float) -> None:
+    """A GIF plays every moment, and a PNG shows the last."""
+    from PIL import Image, ImageDraw
+
+    check_picture_path(path)
+    last = moments[-1]
+    across = max(len(view.rows(_WIDEST)[0]) for view in last)
+    pitch = max(6, min(24, 840 // across))
+    tops, height = [], _MARGIN
+    for view in last:
+        tops.append(height + _CAPTION_HEIGHT)
+        height = tops[-1] + pitch * len(view.rows(_WIDEST)) + _MARGIN
+    backdrop = Image.new("RGB", (max(280, pitch * across + 2 * _MARGIN), height), _BACKGROUND)
+    for view, top in zip(last, tops, strict=True):
+        ImageDraw.Draw(backdrop).text((_MARGIN, top - _CAPTION_HEIGHT), view.title, _CAPTION, font_size=13)
+    big = pitch * _SMOOTHING
+    led = Image.new("L", (big, big))
+    ImageDraw.Draw(led).ellipse((big // 10, big // 10, big - big // 10, big - big // 10), 255)
+    led = led.resize((pitch, pitch), Image.Resampling.LANCZOS)
+
+    def draw(views: Sequence[View]) -> Image.Image:
+        image = backdrop.copy()
+        for view, top in zip(views, tops, strict=False):  # a strip may be made later than another
+            for down, row in enumerate(view.rows(_WIDEST)):
+                for right, colour in enumerate(row.tolist()):
+                    image.paste(tuple(colour), (_MARGIN + right * pitch, top + down * pitch), led)
+        return image
+
+    if path.suffix.lower() == ".png":
+        draw(last).save(path)
+    else:
+        later = (draw(views) for views in moments[1:])
+        draw(moments[0]).save(path, save_all=True, append_images=later, duration=seconds_each * 1000, loop=0)

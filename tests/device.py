@@ -1,0 +1,70 @@
+"""Helpers for tests that run code on the `pico` fixture."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from pixelwire_host.errors import DeviceError
+
+ROOT = Path(__file__).parent.parent
+PRELUDE = "import machine, time\nfrom pixelwire import Strip\n"
+
+# Counts what another program could still claim, and gives it all back.
+_FREE = """
+def _free():
+    import rp2, machine, array
+    channels, slots = [], []
+    try:
+        while True:
+            channels.append(rp2.DMA())
+    except OSError:
+        pass
+    @rp2.asm_pio()
+    def one():
+        nop()
+    for block in (0, 1):
+        try:
+            while True:
+                program = one[:]
+                rp2.PIO(block).add_program(program)
+                slots.append((block, program))
+        except OSError:
+            pass
+    for channel in channels:
+        channel.close()
+    for block, program in slots:
+        rp2.PIO(block).remove_program(program)
+    running = sum(bin(machine.mem32[base] & 15).count("1") for base in (0x50200000, 0x50300000))
+    return {"machines": 8 - running, "instructions": len(slots), "channels": len(channels)}
+"""
+ALL_FREE = {"machines": 8, "instructions": 64, "channels": 12}
+
+
+def free(pico):
+    pico.run(_FREE)
+    return pico.eval("_free()")
+
+
+def colours(n, seed=1, channels=3, top=255):
+    source = random.Random(seed)
+    return [tuple(source.randint(0, top) for _ in range(channels)) for _ in range(n)]
+
+
+def span(chain, rule):
+    timing = chain.timings[rule]
+    return timing.least, timing.most
+
+
+def refuses(pico, code, message):
+    with pytest.raises(DeviceError, match=message):
+        pico.run(code)
+
+
+def allocated(pico, statement, setup=""):
+    """The heap bytes that a statement takes once it has run before. Only stock MicroPython can tell."""
+    pico.run(
+        f"import gc\ndef _act():\n    {statement}\n{setup}\n_act()\ngc.collect()\n_before = _after = 0\n"
+        "_before = gc.mem_alloc()\n_act()\n_act()\n_after = gc.mem_alloc()"
+    )
+    return pico.eval("_after - _before")

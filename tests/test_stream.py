@@ -1,0 +1,306 @@
+"""Streaming. The three vectors are worked out from the senders' rules; the builders below must reproduce them."""
+
+import random
+
+import numpy as np
+import pytest
+from device import PRELUDE, colours, refuses
+from PIL import Image
+
+from pixelwire.layout import Layout
+from pixelwire_host.client import Streamer, awa_frame
+from pixelwire_host.errors import DeviceError
+from pixelwire_host.wiring import one_strip
+
+pytestmark = pytest.mark.virtual
+
+TWO = [(255, 0, 3), (13, 10, 4)]
+VECTORS = {
+    "adalight": "41 64 61 00 01 54 FF 00 03 0D 0A 04",
+    "awa": "41 77 61 00 01 54 FF 00 03 0D 0A 04 1E 4B 1F",
+    "tpm2": "C9 DA 00 06 FF 00 03 0D 0A 04 36",
+}
+HELLO = bytes.fromhex("41 77 41 2A A2 15") + b"hyperhdr"
+DARK = (0, 0, 0)
+
+
+def counted(magic, count):
+    return magic + bytes([count >> 8, count & 255, count >> 8 ^ count & 255 ^ 0x55])
+
+
+def flat(pixels):
+    return bytes(level for pixel in pixels for level in pixel)
+
+
+def adalight(pixels):
+    return counted(b"Ada", len(pixels) - 1) + flat(pixels)
+
+
+def adalight_n(pixels):
+    return counted(b"Ada", len(pixels)) + flat(pixels)
+
+
+def awa(pixels, magic=b"Awa", calibration=b""):
+    first = second = third = 0
+    for position, byte in enumerate(flat(pixels) + calibration):
+        first = (first + byte) % 255
+        second = (second + first) % 255
+        third = (third + (byte ^ position & 255)) % 255
+    sums = bytes([first, second, 0xAA if third == 0x41 else third])
+    return counted(magic, len(pixels) - 1) + flat(pixels) + calibration + sums
+
+
+def awa_calibrated(pixels):
+    return awa(pixels, b"AwA", b"\xff\xb0\xa0\x03")
+
+
+def tpm2(pixels):
+    return b"\xc9\xda" + (3 * len(pixels)).to_bytes(2) + flat(pixels) + b"\x36"
+
+
+FORMATS = [adalight, adalight_n, awa, awa_calibrated, tpm2]
+each_format = pytest.mark.parametrize("build", FORMATS)
+
+
+def serve(pico, strips):
+    pico.run(f"{PRELUDE}from pixelwire import DM412, stream\nstrips = {strips}")
+    pico.start("stream.serve(strips)")
+    pico.write(HELLO)
+    answer = ""
+    for _ in range(100):
+        if "\n" in (answer := answer + pico.poll(0.005)):
+            break
+    assert len(answer) > 16
+    assert "Awa driver" in answer
+
+
+def send(pico, data, then_s=0.02):
+    pico.write(data)
+    pico.wait_until_read()
+    assert pico.poll(then_s) == ""
+
+
+def counts(pico):
+    pico.poll(0.5)
+    assert pico.running
+    pico.interrupt()
+    return pico.eval("(stream.counts.frames, stream.counts.dropped)")
+
+
+def test_the_builders_and_the_client_make_the_vectors():
+    assert [build(TWO).hex(" ").upper() for build in (adalight, awa, tpm2)] == list(VECTORS.values())
+    for seed in range(300):
+        pixels = colours(seed + 1, seed)
+        assert awa_frame(np.array(pixels, np.uint8)) == awa(pixels)
+
+
+def test_each_vector_is_recognised(pico):
+    leds = pico.attach("dual_din", 2, 2)
+    serve(pico, "Strip('dual_din', 2, 2)")
+    for vector in VECTORS.values():
+        send(pico, bytes.fromhex(vector))
+    assert [frame.pixels for frame in leds.frames] == [TWO] * 3
+    assert counts(pico) == (3, 0)
+
+
+@each_format
+def test_every_byte_value_passes_back_to_back(pico, build):
+    leds = pico.attach("dual_din", 2, 90)
+    serve(pico, "Strip('dual_din', 2, 90)")
+    frames = [
+        [tuple((3 * index + place + shift) % 256 for place in range(3)) for index in range(90)]
+        for shift in (0, 9, 250)
+    ]
+    send(pico, b"".join(map(build, frames)))
+    assert [frame.pixels for frame in leds.frames] == frames
+    assert not leds.violations
+    assert counts(pico) == (3, 0)
+
+
+@each_format
+def test_longer_and_shorter_frames_are_shown_as_far_as_they_fit(pico, build):
+    leds = pico.attach("dual_din", 2, 5)
+    serve(pico, "Strip('dual_din', 2, 5)")
+    long, shorts = colours(200), [colours(size, size + 1) for size in (4, 2, 2)]
+    send(pico, build(long))
+    assert leds.pixels == long[:5]
+    for short in shorts:
+        due = short + leds.pixels[len(short) :]
+        send(
+            pico, build(short), 0.45
+        )  # a first short Adalight frame is told from its other reading by silence
+        assert leds.pixels == due
+    assert counts(pico) == (4, 0)
+
+
+@pytest.mark.parametrize("last", [b"Ada", b"Awa", b"\xc9\xda\x00", b"\r\x03\x01"])
+def test_a_last_pixel_that_looks_like_something_else_is_a_pixel(pico, last):
+    leds = pico.attach("dual_din", 2, 2)
+    serve(pico, "Strip('dual_din', 2, 2)")
+    frames = [[(level, 0, 0), tuple(last)] for level in (1, 2, 3)]
+    send(pico, b"".join(map(adalight, frames)))
+    assert [frame.pixels for frame in leds.frames] == frames
+    assert counts(pico) == (3, 0)
+
+
+def test_several_strips_are_one_run_and_16_bit_chips_are_widened(pico):
+    pico.run("import machine\nmachine.Pin(6, machine.Pin.OUT, value=1)")
+    chains = [
+        pico.attach("sk6812_rgbw", 2, 2),
+        pico.attach("dm412", n=2, cki=4, dai=5, sti=6),
+        pico.attach("ws2812b", 3, 2),
+    ]
+    serve(pico, "[Strip('sk6812_rgbw', 2, 2), DM412(2, 4, 5, 6), Strip('ws2812b', 3, 2)]")
+    with_white, pixels = colours(6, 2, channels=4), colours(5)
+    send(pico, awa(with_white, b"AWa"))
+    assert (chains[0].pixels, chains[2].pixels) == (with_white[:2], [pixel[:3] for pixel in with_white[4:]])
+    send(pico, awa(pixels))
+    chains[0].assert_shows(pixels[:2])
+    chains[1].assert_shows([[257 * level for level in pixel] for pixel in pixels[2:4]])
+    assert chains[2].pixels[0] == pixels[4]
+
+
+BAD = colours(100, 7)
+DAMAGE = {
+    "noise": (bytes(range(256)), 0),
+    "bad header check": (b"Ada\x00\x01\x55" + flat(TWO), 0),
+    "bad sum": (awa(BAD)[:-1] + b"\x00", 0),
+    "flipped bit": (awa(BAD).replace(flat(BAD[50:51]), b"\0\0\0"), 0),
+    "bad end": (tpm2(BAD)[:-1] + b"\x37", 0),
+    "cut Adalight": (adalight(BAD)[:-1], 0.5),
+    "cut AWA": (awa(BAD)[:280] + b"\x03", 0.5),
+    "cut TPM2": (tpm2(BAD)[:9], 0.5),
+    "cut header": (b"Ada\x03", 0.5),
+}
+
+
+def test_damage_is_dropped_and_counted_and_the_next_frame_is_shown(pico):
+    leds = pico.attach("dual_din", 2, 100)
+    serve(pico, "Strip('dual_din', 2, 100)")
+    good = [[(level, 1, 2)] * 100 for level in range(len(DAMAGE))]
+    for (data, silence_s), pixels in zip(DAMAGE.values(), good, strict=True):
+        send(pico, data, silence_s)
+        send(pico, tpm2(pixels), 0.08)
+    assert [frame.pixels for frame in leds.frames] == good
+    assert counts(pico) == (len(DAMAGE), len(DAMAGE))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_good_frames_are_found_among_noise(pico, seed):
+    source, leds = random.Random(seed), pico.attach("dual_din", 2, 6)
+    serve(pico, "Strip('dual_din', 2, 6)")
+    frames, data = [], b""
+    for _ in range(25 if pico.kind == "emulated" else 150):
+        # Bits of headers are the noise most likely to mislead. A whole TPM2 header would be one, so none is made.
+        scraps = [
+            b"A",
+            b"Ad",
+            b"Aw",
+            b"\xc9",
+            b"\x03",
+            b"\x00",
+            b"Ada\x01\x02\x04",
+            bytes([source.randrange(0xC9)]),
+        ]
+        data += b"".join(source.choices(scraps, k=source.choice([0, 0, 1, 9])))
+        frames.append(colours(6, source.random()))
+        data += source.choice(FORMATS)(frames[-1])
+    send(pico, data, 0.5)
+    assert [frame.pixels for frame in leds.frames] == frames
+
+
+def test_a_tm1912_holds_its_picture_when_the_sender_stops(pico):
+    leds = pico.attach("tm1912", 2, 2)
+    serve(pico, "Strip('tm1912', 2, 2)")
+    send(pico, awa(TWO), 0.15)
+    leds.assert_shows(TWO)
+
+
+def test_ctrl_c_ends_it_and_works_again(pico):
+    serve(pico, "Strip('dual_din', 2, 2)")
+    pico.write(b"\x03")
+    with pytest.raises(DeviceError, match="KeyboardInterrupt"):
+        pico.poll(0.5)
+    assert pico.run_for("print('on')\nwhile True:\n    time.sleep_ms(5)", 0.02) == "on\n"
+
+
+def test_ctrl_c_works_after_it_raises(pico):
+    pico.run(f"{PRELUDE}from pixelwire import stream\ns = Strip('dual_din', 2, 2)\ns.deinit()")
+    pico.start(
+        "try:\n    stream.serve(s)\nexcept RuntimeError:\n    print('raised')\nwhile True:\n    time.sleep_ms(5)"
+    )
+    pico.poll(0.1)
+    pico.write(awa(TWO))
+    assert pico.poll(0.1) == "raised\n"
+    pico.write(b"\x03")
+    with pytest.raises(DeviceError, match="KeyboardInterrupt"):
+        pico.poll(0.05)
+    refuses(pico, "stream.serve([])", "takes a strip")
+
+
+@pytest.mark.stock
+@each_format
+def test_it_allocates_nothing_in_steady_state(pico, build):
+    pico.run(f"""{PRELUDE}import gc
+from pixelwire import stream
+heap = []
+heap += [0] * 8
+class Watched(Strip):
+    def show(self):
+        Strip.show(self)
+        heap[stream.counts.frames] = gc.mem_alloc()
+""")
+    serve(pico, "Watched('dual_din', 2, 90)")
+    send(pico, build(colours(90)) * 5, 0.15)
+    assert counts(pico) == (5, 0)
+    heap = pico.eval("heap")
+    assert heap[1] == heap[4] > 0
+
+
+def test_the_client_sends_numpy_frames_to_a_matrix(pico):
+    leds = pico.attach("dual_din", 2, 6)
+    picture = np.arange(18).reshape(2, 3, 3)
+    with Streamer(pico, one_strip("dual_din", 2, 6), Layout(3, 2)) as streamer:
+        streamer.send(picture)
+        for wrong in (picture[0], picture / 2, picture + 250):
+            with pytest.raises(ValueError, match="a frame's"):
+                streamer.send(wrong)
+    leds.assert_shows([*picture[0].tolist(), *picture[1, ::-1].tolist()])
+    assert (streamer.shown, streamer.dropped) == (1, 0)
+
+
+def test_the_command_plays_a_gif_at_its_own_pace(cli, tmp_path):
+    frames = [Image.new("RGB", (8, 4), colour) for colour in ("red", "blue", "lime")]
+    frames[2].paste("white", (0, 0, 2, 2))
+    frames[0].save(tmp_path / "a.gif", save_all=True, append_images=frames[1:], duration=50)
+    done = cli(
+        "stream",
+        tmp_path / "a.gif",
+        "--sim",
+        "--chip=ws2812b",
+        "--pin=2",
+        "-n8",
+        "--matrix=4x2",
+        "--repeat=2",
+    )
+    assert "W G G G \nG G G G" in done.out
+    assert "Sent 6 frames to the simulated board at 20.0 a second: 6 shown, 0 dropped." in done.out
+
+
+def test_the_command_plays_a_still_by_rows(cli, tmp_path):
+    picture = Image.new("RGBA", (4, 5), "red")
+    picture.paste((0, 0, 255, 0), (0, 4, 1, 5))
+    picture.save(tmp_path / "a.png")
+    done = cli("stream", tmp_path / "a.png", "--sim", "--chip=ws2812b", "--pin=2", "-n4")
+    assert ". R R R" in done.out
+    assert "5 shown" in done.out
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(b"GIF89a\x01", "no image, or a damaged one"), (None, "No such file")]
+)
+def test_the_command_refuses_what_is_no_image(cli, tmp_path, content, message):
+    if content:
+        (tmp_path / "a.gif").write_bytes(content)
+    done = cli("stream", tmp_path / "a.gif", "--sim")
+    assert (done.code, message in done.err) == (1, True)

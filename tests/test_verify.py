@@ -1,0 +1,227 @@
+"""`verify` passes good waveforms, and fails broken ones for the right reason."""
+
+import json
+
+import numpy as np
+import pytest
+from device import PRELUDE
+
+from pixelwire import chips
+from pixelwire_host import onboard, verification
+from pixelwire_host.cli.selection import example_wiring
+from pixelwire_host.wiring import Wiring, one_strip
+
+
+def wiring_of(*strips):
+    named = [{"name": f"s{index}", **strip} for index, strip in enumerate(strips)]
+    return Wiring.from_json({"version": 1, "board": "pico", "freq": 120_000_000, "strips": named})
+
+
+@pytest.fixture
+def verify(pico, monkeypatch):
+    """Without hashing the board's files, which is slow in the emulator and has its own test."""
+    monkeypatch.setattr(verification, "differing_files", lambda _: [])
+    return lambda wiring: verification.verify(pico, wiring).strips
+
+
+def reasons(result):
+    return {violation.rule for line in result.lines for violation in line.receiver.violations}
+
+
+@pytest.mark.parametrize("chip", chips.names())
+def test_every_chip_passes(verify, chip):
+    [result] = verify(one_strip(chip, "2,3,4" if chip == "dm412" else 2, 5))
+    assert result.passed
+    assert [frame.pixels[:5] for frame in result.lines[0].receiver.frames] == result.sent
+
+
+@pytest.mark.parametrize(
+    "strip",
+    [
+        {
+            "chip": "tm1912",
+            "pin": 2,
+            "invert": True,
+            "skip": 3,
+            "order": "BRG",
+            "brightness": 0.1,
+            "gamma": 2,
+        },
+        {"chip": "dual_din", "pin": 2, "backup": 9, "invert": True, "max_ma": 1},
+        {"chip": "dm412", "cki": 9, "dai": 3, "freq": 20_000_000, "invert": True, "order": "GRB"},
+    ],
+    ids=["tm1912", "backup", "auto-latch"],
+)
+def test_every_option_passes(verify, strip):
+    [result] = verify(wiring_of(strip | {"n": 3}))
+    assert (result.faults, reasons(result)) == ([], set())
+
+
+@pytest.mark.virtual
+@pytest.mark.parametrize("mhz", [120, 133])
+def test_the_capture_of_1024_pixels_is_within_two_clocks_of_the_pin(pico, mhz):
+    pico.run(f"{PRELUDE}machine.freq({mhz}_000_000)\ns = Strip('sm16712p', 2, 1024)")
+    probe = pico.probe(data=2)
+    patterns = [{0: (255, 1, 128), 1023: (1, 2, 3)}, {500: (7, 7, 7)}]
+    trace = onboard.capture(pico, chips.get("sm16712p"), 1024, {"pin": 2}, False, patterns)
+    captured, true = trace.signals["pin"].edges, probe.take().signals["data"].edges
+    assert len(captured) == 2 * 2 * 24 * 1024
+    assert len(true) > 2 * len(captured)  # it took more than one window
+    assert np.abs(captured - (true[: len(captured)] - true[0])).max() < 2000 / mhz
+    assert trace.end_ns - captured[-1] > 200_000
+
+
+def sabotage(pico, wiring, code):
+    verification.load_strips(pico, wiring)
+    pico.run(
+        f"import machine\nfrom pixelwire import claims\ns = _['strip']\nm = s._output.machines[0]\n{code}"
+    )
+
+
+def test_a_short_reset_fails(pico, verify):
+    wiring = one_strip("sm16712p", 2, 40)
+    sabotage(pico, wiring, "import time\ntime.sleep_ms(1)\nm.sm.active(0); m.sm.exec(0xE03F); m.sm.active(1)")
+    [result] = verify(wiring)
+    assert not result.passed
+    assert "reset" in reasons(result)
+
+
+def test_a_1200_ns_tm1912_period_fails(pico, verify):
+    pico.run(
+        "from pixelwire import chips\nrow = chips.get('tm1912')\nrow.period_ns, row.period_limits_ns = 1200, (0, None)"
+    )
+    try:
+        [result] = verify(one_strip("tm1912", 2, 4))
+    finally:
+        pico.run("row.period_ns, row.period_limits_ns = 1250, (1250, 8000)")
+    assert reasons(result) == {"period"}
+    assert "1200 ns, but must be 1250 ns to 8 us" in repr(result.lines[0].receiver.violations[0])
+
+
+def test_an_extra_dm412_clock_fails(pico, verify):
+    wiring = one_strip("dm412", "2,3,4", 2)
+    # The instruction before the latch becomes `mov y, isr side 1`, after one that holds CKI low.
+    sabotage(
+        pico,
+        wiring,
+        """memory = claims.register(m.number, 0x48, 0) + 4 * m.program[1 + (m.number >> 2)]
+machine.mem32[memory + 16] = m.program[0][4] | 0x1000""",
+    )
+    [result] = verify(wiring)
+    assert not result.passed
+    assert reasons(result) & {"clock count", "clock while latching"}
+
+
+def test_a_stalled_fifo_fails(pico, verify):
+    wiring = one_strip("sm16712p", 2, 8)
+    sabotage(
+        pico,
+        wiring,
+        """import time
+def starved():
+    output = s._output
+    output._flip()
+    for index, byte in enumerate(output.front):
+        m.sm.put(byte, 24)
+        if index == 10:
+            time.sleep_us(130)
+    machine.mem32[m.fdebug] = m.stall_flag
+s._output.send = starved""",
+    )
+    [result] = verify(wiring)
+    assert not result.passed
+    assert "stall" in reasons(result)
+
+
+def test_wrong_pixels_fail(pico, verify):
+    wiring = one_strip("sm16712p", 2, 4)
+    sabotage(pico, wiring, "lanes = s._correction.lanes\nlanes[3], lanes[9] = lanes[9], lanes[3]")
+    [result] = verify(wiring)
+    assert result.faults[0].startswith("frame 0: pixel 0 is")
+
+
+@pytest.mark.virtual
+@pytest.mark.parametrize(
+    ("chip", "pins", "pin", "level", "message"),
+    [
+        (
+            "sm16712p",
+            2,
+            2,
+            0,
+            "GP2 (pin) does not follow its driver and stays low: look for a short to ground",
+        ),
+        ("sm16712p", 2, 2, 1, "GP2 (pin) does not follow its driver and stays high"),
+        ("tm1912", 2, 2, 0, "GP2 (pin) does not follow its driver and stays low"),
+        ("dm412", "2,3,4", 2, 0, "GP2 (cki)"),
+        ("dm412", "2,3,4", 4, 1, "GP4 (sti)"),
+    ],
+)
+def test_a_shorted_pin_is_named(pico, verify, chip, pins, pin, level, message):
+    pico.short(pin, level)
+    [result] = verify(one_strip(chip, pins, 2))
+    assert [fault[: len(message)] for fault in result.faults] == [message]
+
+
+@pytest.mark.virtual
+def test_eight_strips_lend_the_capture_a_machine_and_keep_their_pictures(pico, verify):
+    wiring = wiring_of(
+        *({"chip": "tm1912" if pin < 2 else "ws2812b", "pin": pin, "n": 4} for pin in range(8))
+    )
+    chains = [pico.attach(strip.chip, strip.pins["pin"], 4) for strip in wiring.strips]
+    verification.load_strips(pico, wiring)
+    pico.run("for s in _.values():\n    s.fill(9); s.show()")
+    assert all(result.passed for result in verify(wiring))
+    for chain in chains:
+        chain.assert_shows([9] * 4)
+
+
+def test_a_changed_file_is_reported(pico):
+    path = "/lib/pixelwire/shell.py"
+    pico.run(f"whole = open({path!r}).read()\nwith open({path!r}, 'a') as f:\n    f.write('#')")
+    try:
+        result = verification.verify(pico, one_strip("dual_din", 2, 1))
+    finally:
+        pico.run(f"with open({path!r}, 'w') as f:\n    f.write(whole)")
+    assert (result.passed, result.differing) == (False, ["lib/pixelwire/shell.py"])
+
+
+@pytest.mark.parametrize("n", [1, 5, 24, 25, 1024, 8192])
+def test_the_patterns_are_dim_and_reach_both_ends(n):
+    for pattern in verification.patterns_for(one_strip("sm16712p", 2, n).strips[0]):
+        assert sum(map(sum, pattern.values())) / 255 * 20 < 120  # mA
+        assert {0, n - 1} <= set(pattern)
+
+
+def test_the_command_reports_all_four_chips_and_saves_its_trace(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = cli("verify", "--sim", "--vcd", "a.vcd", "--plot", "a.png")
+    assert done.code == 0
+    assert all(f"{strip.chip.name} pixels" in done.out for strip in example_wiring().strips)
+    assert "On the simulated board" in done.out
+    assert "not the level shifter or the LEDs" in done.out
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    decoded = json.loads(cli("decode", "a.vcd", "--chip", "sm16712p", "--channel", "porch", "--json").out)
+    reported = json.loads(cli("verify", "--sim", "--json").out)
+    assert [frame["pixels"] for frame in decoded["frames"]] == [
+        each["pixels"] for each in reported["strips"][0]["frames"]
+    ]
+    assert (reported["board"], reported["passed"]) == ("simulated", True)
+
+
+def test_the_command_exits_non_zero_on_a_failure(cli, monkeypatch):
+    from pixelwire_host.cli import options
+
+    def shorted(*_):
+        from pixelwire_host.virtual.simulated import SimulatedBoard
+
+        board = SimulatedBoard()
+        board.short(2, 0)
+        return board
+
+    monkeypatch.setattr(options, "open_board", shorted)
+    done = cli("verify", "--sim", "--chip=tm1912", "--pin=2", "-n4")
+    assert (done.code, "FAILED" in done.out) == (1, True)
+    assert (
+        json.loads(cli("verify", "--sim", "--chip=tm1912", "--pin=2", "-n4", "--json").out)["passed"] is False
+    )
