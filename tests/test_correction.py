@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from device import PRELUDE
 
 WIDE = [*range(0, 600, 7), *range(600, 65535, 1499), 65279, 65280, 65281, 65534, 65535]

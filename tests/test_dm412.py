@@ -1,6 +1,7 @@
 """The DM412 driver, judged at its pins."""
 
 import pytest
+
 from device import ALL_FREE, colours, free, refuses, span
 
 pytestmark = pytest.mark.virtual

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from device import PRELUDE, ROOT, refuses
 
+from device import PRELUDE, ROOT, refuses
 from pixelwire.layout import Layout
 
 EFFECTS = ["rainbow", "chase", "breathe", "twinkle", "fire"]

@@ -4,6 +4,7 @@ import colorsys
 import random
 
 import pytest
+
 from device import PRELUDE, allocated, colours, refuses
 
 KINDS = {"rgb": (3, 8), "rgbw": (4, 8), "16-bit": (3, 16)}

@@ -1,6 +1,7 @@
 """Sharing the RP2040: with other strips, with other code, and across a soft reset."""
 
 import pytest
+
 from device import ALL_FREE, PRELUDE, colours, free, refuses
 
 pytestmark = pytest.mark.virtual

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from device import PRELUDE, allocated, colours, refuses, span
 
+from device import PRELUDE, allocated, colours, refuses, span
 from pixelwire import chips
 
 pytestmark = pytest.mark.virtual

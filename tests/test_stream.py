@@ -4,9 +4,9 @@ import random
 
 import numpy as np
 import pytest
-from device import PRELUDE, colours, refuses
 from PIL import Image
 
+from device import PRELUDE, colours, refuses
 from pixelwire.layout import Layout
 from pixelwire_host.client import Streamer, awa_frame
 from pixelwire_host.errors import DeviceError

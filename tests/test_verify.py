@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 import pytest
-from device import PRELUDE
 
+from device import PRELUDE
 from pixelwire import chips
 from pixelwire_host import onboard, verification
 from pixelwire_host.cli.selection import example_wiring

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .pixels import Pixels
 
 UNCHANGED = bytes(range(256))  # a table for look_up
+_memoryview, _bytes, _len = memoryview, bytes, len  # see pixels.py
 
 
 def _places(pixels: "Pixels", index: "Any") -> "Sequence[int]":
@@ -78,32 +79,31 @@ def aim_lanes(lanes: "array[int]", pixels: "Pixels", source: int, start: int, co
 
 def set_bytes(pixels: "Pixels", data: "Any", start: int) -> None:
     try:
-        view = memoryview(data)
+        view = _memoryview(data)
     except TypeError:
         raise TypeError("set() takes bytes: for a list of colours, assign to a slice")
-    if len(view) and len(bytes(view[:1])) != 1:
+    size, channels = _len(view), pixels.bpp
+    if size and _len(_bytes(view[:1])) != 1:
         raise TypeError("set() takes one byte a level: write wider ones into buf")
-    channels, count = pixels.bpp, len(view) // pixels.bpp
-    if len(view) % channels or not 0 <= start <= len(pixels) - count:
+    if size % channels or not 0 <= start <= pixels._n - size // channels:
         raise ValueError(
             "%d bytes from pixel %d on do not fit: there are %d pixels of %d bytes"
-            % (len(view), start, len(pixels), channels)
+            % (size, start, pixels._n, channels)
         )
-    if pixels.depth == 8 and pixels.ORDER[:3] == (0, 1, 2):
-        memoryview(pixels.buf)[start * channels : (start + count) * channels] = view
+    if pixels.depth == 8 and pixels.ORDER == (0, 1, 2, 3):
+        _memoryview(pixels._buf)[start * channels : start * channels + size] = view
     else:
         lanes = spreading_lanes(pixels, channels)
-        aim_lanes(lanes, pixels, 0, start, count)
-        look_up(pixels.buf, data, UNCHANGED, lanes)
+        aim_lanes(lanes, pixels, 0, start, size // channels)
+        look_up(pixels._buf, data, UNCHANGED, lanes)
 
 
 def rotate(pixels: "Pixels", steps: int) -> None:
     if not isinstance(steps, int):
         raise TypeError("rotate() takes a whole number of pixels, not %r" % (steps,))
-    buf = pixels.buf
-    view, size = memoryview(buf), len(buf)
-    moved = steps % len(pixels) * pixels.bpp
-    kept = size - moved
+    buf = pixels._buf
+    view, moved = _memoryview(buf), steps % pixels._n * pixels.bpp
+    kept = pixels._n * pixels.bpp - moved
     if moved <= kept:  # only the smaller part is copied aside
         aside = buf[kept:]
         view[moved:] = view[:kept]

@@ -13,7 +13,7 @@ from .resources import release_dma
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from rp2 import DMA
+    from dma_channel import Channel
     from viper import ptr8, ptr32
 
 _RXF = 0x20  # from the RP2040 datasheet
@@ -23,7 +23,7 @@ _LINE = 96  # edges
 
 def level(pin: int) -> int:
     """What the pad reads as, whatever drives it."""
-    return mem32[_GPIO_STATUS + 8 * pin] >> 17 & 1
+    return int(mem32[_GPIO_STATUS + 8 * pin]) >> 17 & 1
 
 
 @micropython.viper
@@ -48,7 +48,7 @@ class Capture:
     def __init__(self, pin: int, trigger: int, level: int, late: int, skip: int) -> None:
         self._pin, self._trigger, self._skip = pin, trigger, skip
         self._machine = claims.claim_machine(edge_timer, level, late)
-        self._channels: "list[DMA]" = []
+        self._channels: "list[Channel]" = []
         self._bin = array("I", [0])
         try:
             for _ in range(2 if skip else 1):
@@ -89,4 +89,4 @@ def print_counts(counts: "array[int]", size: int) -> None:
     packed = bytearray(5 * _LINE)
     for first in range(0, size, _LINE):
         length = _pack(packed, counts, first, min(size, first + _LINE))
-        print(binascii.b2a_base64(packed[:length]).decode(), end="")
+        print(binascii.b2a_base64(bytes(packed[:length])).decode(), end="")

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+    from dma_channel import Channel
+
 # From the RP2040 datasheet. A machine's registers are given for machine 0.
 _PIO0 = const(0x50200000)
 _TXF = const(0x10)
@@ -84,16 +86,16 @@ def claim_machine(module: "Any", *args: int) -> Machine:
     return machine
 
 
-def claim_dma() -> rp2.DMA:
+def claim_dma() -> "Channel":
     try:
-        dma = rp2.DMA()
+        dma: "Channel" = rp2.DMA()  # type: ignore[assignment]
     except OSError:
         raise RuntimeError("no DMA channel is free: deinit() a strip, or close another rp2.DMA")
     halt(dma.channel)
     return dma
 
 
-def aim(dma: rp2.DMA, machine: Machine, count: int, wide: bool) -> None:
+def aim(dma: "Channel", machine: Machine, count: int, wide: bool) -> None:
     """At the machine's FIFO, for that many bytes, or 16-bit words stored high byte first."""
     number = machine.number
     dma.write = register(number, _TXF, 4)

@@ -9,9 +9,7 @@ from .pixels import Pixels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from typing_extensions import Self
+    from typing import Any, Self
 
     from .chips import Chip
     from .correction import Correction

@@ -13,13 +13,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from rp2 import DMA
+    from dma_channel import Channel
 
 
 class KeepAlive(Output):
     # The builder sets these.
-    data: "DMA"
-    restarter: "DMA | None" = None
+    data: "Channel"
+    restarter: "Channel | None" = None
     pointer: "array[int]"
     chained = unchained = 0  # the data channel's control word
     size = byte_us = reset_us = 0  # a frame's bytes, and times rounded up; byte_us in tenths

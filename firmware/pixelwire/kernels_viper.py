@@ -8,7 +8,7 @@ import micropython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from viper import ptr8, ptr16, ptr32, uint
+    from viper import ptr8, ptr16, ptr32
 
 
 @micropython.viper
@@ -46,7 +46,7 @@ def interpolate(target: object, source: object, curve: object, lanes: object) ->
             level = read[here]
             low = point[level >> 8]
             level = low + ((point[(level >> 8) + 1] - low) * (level & 255) >> 8)
-            level = int(uint(level * scale + 0x8000) >> 16)
+            level = level * scale + 0x8000 >> 16  # only the low 16 bits are stored, so the sign is harmless
             written[there] = level >> 8
             written[there + 1] = level
             here += step

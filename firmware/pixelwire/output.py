@@ -6,7 +6,7 @@ from .resources import release_dma
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from rp2 import DMA
+    from dma_channel import Channel
 
     from .resources import Machine
 
@@ -21,7 +21,7 @@ class Output:
     def __init__(self, blank: bytearray) -> None:
         self.front, self.back = blank, bytearray(blank)
         self.machines: "list[Machine]" = []
-        self.lanes: "list[tuple[DMA, int]]" = []  # for each machine, its channel and its first byte
+        self.lanes: "list[tuple[Channel, int]]" = []  # for each machine, its channel and its first byte
 
     def full(self) -> bool:
         """Whether a new frame would have to wait."""

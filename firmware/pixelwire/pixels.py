@@ -122,7 +122,11 @@ class Pixels:
         _bulk().rotate(self, steps)
 
 
-def _bulk() -> "Any":
-    from . import bulk
+_bulk_module: "Any" = None
 
-    return bulk
+
+def _bulk() -> "Any":
+    global _bulk_module
+    if not _bulk_module:  # an import statement takes longer than most of what it is for
+        from . import bulk as _bulk_module
+    return _bulk_module

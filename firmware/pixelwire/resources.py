@@ -7,6 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from dma_channel import Channel
+
 machines: "list[Machine]" = []
 
 
@@ -39,6 +41,6 @@ def halt(channel: int) -> None:
         pass
 
 
-def release_dma(dma: rp2.DMA) -> None:
+def release_dma(dma: "Channel") -> None:
     halt(dma.channel)
     dma.close()

@@ -272,7 +272,7 @@ class _Parser:
 def serve(*strips: "Any") -> None:
     """Show the frames that come over USB, on one strip or on several as one run, until Ctrl-C."""
     if len(strips) == 1 and not isinstance(strips[0], Driver):
-        strips = strips[0].values() if isinstance(strips[0], dict) else strips[0]
+        strips = tuple(strips[0].values() if isinstance(strips[0], dict) else strips[0])
     if not strips or not all([isinstance(strip, Driver) for strip in strips]):
         raise TypeError("serve() takes a strip, or several")
     run = _Run(strips)

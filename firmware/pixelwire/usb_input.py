@@ -25,11 +25,11 @@ class UsbInput:
     """Until `close`, Ctrl-C is a byte like any other."""
 
     def __init__(self) -> None:
-        self.wait_for: "Any" = sys.stdin.buffer.readinto  # (buffer, size), with no time limit
+        self.wait_for: "Any" = sys.stdin.buffer.readinto  # type: ignore[union-attr]  # no time limit
         self._filler = io.BytesIO(bytes(CHUNK))
         self._ticks = -1  # since the read under way began
         self._terminal: "Any" = None  # the user's own dupterm
-        self._timer = Timer(period=_TICK_MS, callback=self._tick)
+        self._timer = Timer(-1, period=_TICK_MS, callback=self._tick)
         micropython.kbd_intr(-1)
 
     def read(self, buffer: "Any", size: int) -> int:

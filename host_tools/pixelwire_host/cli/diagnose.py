@@ -93,7 +93,7 @@ def _find_order(board: Board, strip: StripWiring, display: Display) -> bool:
         )
     else:
         console.print(f"{strip.name}: the order {present} is right")
-    return seen == present
+    return bool(seen == present)
 
 
 def _ask(question: str, letters: str) -> str:

@@ -77,6 +77,7 @@ def preview(
             with display:
                 follow(board, source, seconds, each_step)
                 settle(board)
+                board.sleep(0.001)  # a chip of the wiring may need a longer reset than the script's
                 each_step()
         except DeviceError as error:
             print_traceback(error, script)

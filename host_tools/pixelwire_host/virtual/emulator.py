@@ -90,7 +90,7 @@ class Emulator:
         self._deadline.schedule(max(_CLOCK_NS, self.own_time(seconds * 1e9)))
         self.stopped = self._crashed
         while not self.stopped:
-            execute_batch(self, 1)
+            execute_batch(self, 1)  # type: ignore[arg-type]
         self._deadline.cancel()
         if self._crashed:
             raise LinkError("the emulated board crashed: check that the image is MicroPython for an RP2040")

@@ -10,8 +10,9 @@ from pixelwire import checks
 from pixelwire.chips import Chip
 
 from ..chain import Chain
-from ..receivers import Frame, Pixel, SingleWireReceiver, Violation
+from ..receivers import Frame, Pixel, Violation
 from ..receivers.base import Bits
+from ..receivers.single_wire import SingleWireReceiver
 from ..trace import format_ns
 from .pins import Pins, Probe
 

@@ -1,0 +1,41 @@
+# Every target sets up .venv first if it has to. ARGS goes to the command: make flash ARGS="--port COM5"
+
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+READY := .venv/ready
+STUBS := .venv/micropython-stubs
+
+.PHONY: demo test test-stock bench lint flash verify repl
+
+demo: $(READY)
+	$(BIN)/pixelwire verify --sim --wiring boards/wiring/all_four.toml
+	@mkdir -p build
+	$(BIN)/pixelwire preview examples/effects.py --seconds 2 --out build/demo.gif
+	@echo "All of that was simulated. Skipped: stock MicroPython in the emulator (make test-stock)."
+
+test: $(READY)
+	$(BIN)/pytest -n auto $(ARGS)
+
+test-stock: $(READY)
+	$(BIN)/pytest -n auto --pico=emulated $(ARGS)
+
+bench: $(READY)
+	$(BIN)/python benchmarks/bench.py
+
+lint: $(READY) $(STUBS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file mypy-device.ini
+
+flash verify repl: $(READY)
+	$(BIN)/pixelwire $@ $(ARGS)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@
+
+# Apart from the other packages, since these stubs stand in for the standard library.
+$(STUBS): | $(READY)
+	$(BIN)/python -m pip install --quiet --target $@ micropython-rp2-rpi-pico-stubs==1.28.0.post4

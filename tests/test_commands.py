@@ -1,0 +1,219 @@
+"""show, run, repl, diagnose and preview."""
+
+import io
+import json
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+from device import PRELUDE, ROOT
+from PIL import Image, ImageSequence
+
+from pixelwire_host.cli import options
+from pixelwire_host.virtual.simulated import SimulatedBoard
+
+pytestmark = pytest.mark.virtual
+STRIP = ("--chip=tm1912", "--pin=2", "-n12")
+DARK = (0, 0, 0)
+
+
+@pytest.fixture(autouse=True)
+def _elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def board(pico, monkeypatch):
+    """Commands reach the `pico` fixture, which stays plugged in between them."""
+    monkeypatch.setattr(options, "open_board", lambda *_: nullcontext(pico))
+    return pico
+
+
+def test_show_sets_pixels_and_never_interrupts_a_keep_alive(board, cli, tmp_path, monkeypatch):
+    leds = board.attach("tm1912", 2, 12)
+    assert cli("show", "red", *STRIP).code == 0
+    assert leds.pixels == [(255, 0, 0)] * 12
+    cli("show", "#ff8800", "--range", "0:10", *STRIP)
+    cli("show", "green", "--range=-1", *STRIP)
+    assert leds.pixels == [(255, 136, 0)] * 10 + [(255, 0, 0), (0, 255, 0)]
+    (tmp_path / "a.py").write_text(
+        f"{PRELUDE}s = Strip('tm1912', 2, 12)\ntime.sleep_ms(70)\ns.fill(3); s.show()"
+    )
+    assert cli("run", "a.py").code == 0
+    assert leds.pixels == [(0, 0, 3)] * 12
+    monkeypatch.setattr("sys.stdin", io.StringIO("strip[0] = 5\nstrip.show()\n"))
+    cli("repl", *STRIP)
+    assert leds.pixels[:2] == [(0, 0, 5), DARK]
+    assert board.kind in cli("show", "off", *STRIP).out
+    leds.assert_shows([0] * 12)
+    assert leds.timings["reset"].most < 1.5e6
+
+
+def test_show_plays_an_effect(board, cli):
+    leds = board.attach("dual_din", 2, 6)
+    done = cli("show", "rainbow", "--seconds=0.2", "--chip=dual_din", "--pin=2", "-n6")
+    assert done.code == 0
+    assert len({frame.data for frame in leds.frames}) == 6
+
+
+def test_ctrl_c_stops_an_effect(board, cli, monkeypatch):
+    from pixelwire_host.cli.display import Display
+
+    def press(_):
+        if len(leds.frames) > 2:
+            raise KeyboardInterrupt
+
+    leds = board.attach("dual_din", 2, 6)
+    monkeypatch.setattr(Display, "refresh", press)
+    assert cli("show", "chase", "--chip=dual_din", "--pin=2", "-n6").code == 0
+    assert not board.running
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["rde"], "'red'"),
+        (["#ff88"], "six hex digits"),
+        (["red", "--range=1-5"], "start:stop"),
+        (["red", "--range=20:30"], "they run from 0 to 11"),
+        (["fire", "--range=0:3"], "whole strips"),
+        (["red", "--strip=porhc"], "'porch'"),
+    ],
+)
+def test_show_explains_mistakes(cli, arguments, message):
+    done = cli("show", *arguments, "--sim")
+    assert (done.code, done.err.count("\n")) == (1, 1)
+    assert message in done.err
+
+
+def test_run_prints_output_and_the_scripts_own_traceback(board, cli, tmp_path):
+    (tmp_path / "a.py").write_text("print('[red]héllo')\n1 / 0\n", encoding="utf-16")
+    done = cli("run", "a.py")
+    assert (done.code, done.out) == (1, "[red]héllo\n")
+    assert 'File "a.py", line 2' in done.err
+    assert "ZeroDivisionError" in done.err
+
+
+def test_repl_binds_the_strips_and_helps(board, cli, monkeypatch):
+    typed = "help(strip)\nfor i in range(2):\n    strip[i] = hsv(0)\n\nstrip[1]\nstrip[99]\nlen(strip)\n"
+    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+    done = cli("repl", "--chip=dual_din", "--pin=2", "-n3")
+    assert "strip.show()" in done.out
+    assert ">>> (255, 0, 0)\n" in done.out
+    assert ">>> 3\n" in done.out
+    assert "IndexError: no pixel 99" in done.err
+
+
+def test_diagnose_lists_open_leds(board, cli, monkeypatch):
+    from pixelwire_host.cli import diagnose
+
+    class Faulty(diagnose.Display):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.chains["strip"].open_led(3, "g")
+
+    command = ("diagnose", "--no-order", "--chip=dm412", "--pin=2,3,4,5", "-n4")
+    assert "all 12 LEDs conduct" in cli(*command).out
+    board.detach_all()
+    monkeypatch.setattr(diagnose, "Display", Faulty)
+    done = cli(*command)
+    assert (done.code, "chip 3's green LED is open" in done.out) == (1, True)
+
+
+@pytest.mark.parametrize(("wired", "verdict"), [("BRG", 'order = "BRG"'), ("GRB", "the order GRB is right")])
+def test_diagnose_finds_the_order_from_what_the_user_sees(board, cli, monkeypatch, wired, verdict):
+    leds = board.attach("ws2812b", 2, 2, order=wired)
+    monkeypatch.setattr("builtins.input", lambda _: ["red", "green", "blue"][np.argmax(leds.pixels[0])])
+    done = cli("diagnose", "--chip=ws2812b", "--pin=2", "-n2")
+    assert verdict in done.out
+    assert done.code == (wired != "GRB")
+
+
+def test_diagnose_needs_answers(cli, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("what\n"))
+    assert "needs answers" in cli("diagnose", "--sim", *STRIP).err
+
+
+def test_preview_shows_the_wire_and_not_the_buffer(cli, tmp_path):
+    (tmp_path / "helper.py").write_text("RED = 0xFF0000")
+    (tmp_path / "a.py").write_text(
+        f"{PRELUDE}from helper import RED\ns = Strip('ws2812b', 2, 3)\ns[0] = RED; s.show(); s[1] = RED"
+    )
+    assert "GP2: 3 ws2812b pixels\nR . ." in cli("preview", "a.py").out
+    # Wired as RGB, the same bytes light green.
+    assert "G . ." in cli("preview", "a.py", "--chip=ws2811", "--pin=2", "-n3").out
+
+
+def test_preview_saves_a_gif_of_a_matrix_a_vcd_and_a_plot(cli, tmp_path):
+    (tmp_path / "a.py").write_text(f"""{PRELUDE}s = Strip('ws2812b', 2, 6)
+s[0] = 0x00FF00
+while True:
+    s.show(); time.sleep_ms(80); s.rotate()""")
+    done = cli(
+        "preview", "a.py", "--matrix=3x2", "--seconds=0.32", "-o", "a.gif", "--vcd=a.vcd", "--plot=p.png"
+    )
+    assert done.code == 0
+    with Image.open("a.gif") as gif:
+        frames = [np.array(frame.convert("RGB")) for frame in ImageSequence.Iterator(gif)]
+    spots = [np.argwhere((frame[..., 1] > 240) & (frame[..., 0] < 60)).mean(axis=0) for frame in frames]
+    assert np.diff(spots, axis=0).round().tolist() == [[0, 24], [0, 24], [24, 0]]  # along a row, then down
+    assert len(json.loads(cli("decode", "a.vcd", "--chip=ws2812b", "--json").out)["frames"]) == 4
+    assert (tmp_path / "p.png").stat().st_size > 10_000
+
+
+def test_preview_serves_load_from_the_wiring_and_reports_violations(cli, tmp_path):
+    (tmp_path / "pixelwire.toml").write_text('[strips.porch]\nchip = "tm1912"\npin = 2\nn = 4')
+    (tmp_path / "a.py").write_text(
+        "import pixelwire, time\nwith pixelwire.load()['porch'] as s:\n    s.show()\ntime.sleep(0.1)"
+    )
+    done = cli("preview", "a.py")
+    assert (done.code, "porch\nW W W W" in done.out, "demo: no data for" in done.out) == (1, True, True)
+
+
+@pytest.mark.parametrize(
+    ("script", "arguments", "message"),
+    [
+        ("x = 1", [], "made no strip"),
+        ("import neopixel", [], "from pixelwire import NeoPixel"),
+        ("def f(:", [], "not valid Python"),
+        ("x = 1", ["-o", "a.jpg"], ".png or .gif"),
+        ("x = 1", ["-o", "no/a.png"], "there is no folder"),
+        ("x = 1", ["--matrix=8"], "width x height"),
+        ("x = 1", ["--matrix=8x8", "--rotation=45"], "0, 90, 180 or 270"),
+        ((ROOT / "examples" / "first_light.py").read_text(), ["--matrix=8x8"], "no strip has the 64 pixels"),
+    ],
+)
+def test_preview_explains_mistakes(cli, tmp_path, script, arguments, message):
+    (tmp_path / "a.py").write_text(script)
+    done = cli("preview", "a.py", *arguments)
+    assert done.code == 1
+    assert message in done.err
+
+
+def stored(**top):
+    strips = [
+        {"name": "a", "chip": "sm16712p", "pin": 2, "n": 4},
+        {"name": "b", "chip": "tm1912", "pin": 3, "n": 4},
+    ]
+    return {"version": 1, "board": "pico", "freq": 120_000_000, "strips": strips} | top
+
+
+def test_power_on_blanks_the_strips_and_keeps_only_a_keep_alive():
+    with SimulatedBoard({"pixelwire.json": json.dumps(stored()).encode()}) as pico:
+        chains = [pico.attach("sm16712p", 2, 4), pico.attach("tm1912", 3, 4)]
+        pico.run("import pixelwire.startup\npixelwire.startup.blank()")
+        pico.sleep(0.1)
+        assert [chain.pixels for chain in chains] == [[DARK] * 4] * 2
+        assert pico.eval("list(pixelwire.driver.owners), list(pixelwire.load())") == ([3], ["a", "b"])
+        assert pico.eval("pixelwire.load()['a'] is pixelwire.load()['a']")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(None, "no wiring is stored"), (b"{", "is damaged"), (b'{"version": 2}', "from a newer pixelwire")],
+)
+def test_load_explains_a_missing_or_unreadable_wiring(content, message):
+    from device import refuses
+
+    with SimulatedBoard({"pixelwire.json": content} if content else {}) as pico:
+        refuses(pico, "import pixelwire\npixelwire.load()", message)

@@ -1,0 +1,123 @@
+"""Stock tools, and our own commands as for a physical board, against the emulator's serial port."""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+from pixelwire_host.flashing.contents import contents
+from pixelwire_host.virtual.emulated import EmulatedBoard
+from pixelwire_host.virtual.server import PseudoTerminal, pump
+from pixelwire_host.wiring import Wiring
+
+pytestmark = pytest.mark.stock
+BIN = Path(sys.executable).parent
+MAIN = {"main.py": b"import pixelwire.startup\npixelwire.startup.play()\n"}
+
+
+def tool(name, *arguments):
+    done = subprocess.run([BIN / name, *map(str, arguments)], capture_output=True, text=True, timeout=400)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@contextmanager
+def emulate(*arguments):
+    command = [BIN / "pixelwire", "emulate", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            server.address = server.stdout.readline().split()[-1]
+            yield server
+        finally:
+            server.send_signal(signal.SIGINT)
+            server.printed = server.communicate(timeout=30)[0]
+    assert server.returncode == 0
+
+
+def read_until(descriptor, ending):
+    data, deadline = b"", time.monotonic() + 300
+    while ending not in data:
+        assert select.select([descriptor], [], [], deadline - time.monotonic())[0], data
+        data += os.read(descriptor, 1000)
+    return data
+
+
+def test_mpremote_rshell_and_the_repl_reach_it_on_a_serial_port(tmp_path):
+    (tmp_path / "note.txt").write_text("kept")
+    with emulate("--chip=dual_din", "--pin=2", "-n3") as server:
+        tool("mpremote", "connect", server.address, "cp", tmp_path / "note.txt", ":")
+        assert "kept" in tool("rshell", "--port", server.address, "cat", "/pyboard/note.txt")
+
+        ours, terminal = os.openpty()
+        command = [BIN / "pixelwire", "repl", "--port", server.address]
+        with subprocess.Popen(command, stdin=terminal, stdout=terminal, cwd=tmp_path) as repl:
+            assert b"On the physical board" in read_until(ours, b">>> ")
+            os.write(ours, b"strip[1] = 0xFF00; strip.show(); strip.wait(); 6 * 7\r")
+            read_until(ours, b"42")
+            os.write(ours, b"\x18")
+        assert repl.returncode == 0
+        assert "Set strip on the physical board" in tool(
+            "pixelwire", "show", "blue", "--range=2", "--port", server.address
+        )
+    assert ". G B" in server.printed
+
+
+def test_mpremote_reaches_it_on_a_loopback_socket():
+    with emulate("--socket=0", "--bare") as server:
+        assert server.address.startswith("socket://127.0.0.1:")
+        assert tool("mpremote", "connect", server.address, "eval", "6 * 7").strip() == "42"
+
+
+@contextmanager
+def powered_on(strip, **top):
+    """A board that has run main.py from power-on, on a serial port. It has no boot.py, which is slow here."""
+    wiring = Wiring.from_json({"version": 1, "board": "pico", "freq": 120_000_000, "strips": [strip], **top})
+    board = EmulatedBoard(files=contents(wiring) | MAIN)
+    leds = board.attach("dual_din", 2, 4)
+    board.emulator.reset()
+    board.sleep(3)
+    over = threading.Event()
+
+    def serve():
+        while not over.is_set():
+            pump(board.emulator, port, 0.05)
+
+    with closing(PseudoTerminal()) as port:
+        thread = threading.Thread(target=serve)
+        frames = len(leds.frames)
+        thread.start()
+        try:
+            yield port.address, frames, leds
+        finally:
+            over.set()
+            thread.join()
+
+
+STRIP = {"name": "a", "chip": "dual_din", "pin": 2, "n": 4}
+
+
+def test_an_effect_starts_at_power_on_and_mpremote_still_gets_in():
+    with powered_on(STRIP | {"effect": "rainbow"}) as (port, frames, _):
+        assert frames > 10
+        assert "pixelwire.json" in tool("mpremote", "connect", port, "ls")
+
+
+@pytest.mark.parametrize("command", ["mpremote", "flash"])
+def test_streaming_starts_at_power_on_and_tools_still_get_in(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with powered_on(STRIP, stream=True) as (port, _, leds):
+        sender = os.open(port, os.O_WRONLY | os.O_NOCTTY)
+        os.write(sender, bytes.fromhex("C9 DA 00 06 FF 00 03 0D 0A 04 36"))
+        os.close(sender)
+        if command == "mpremote":
+            assert "pixelwire.json" in tool("mpremote", "connect", port, "ls")
+        else:
+            assert "PASSED" in tool("pixelwire", "flash", "--port", port)
+    assert leds.frames[0].pixels[:2] == [(255, 0, 3), (13, 10, 4)]

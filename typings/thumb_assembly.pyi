@@ -1,0 +1,33 @@
+"""The names in kernels_thumb.py that MicroPython's inline assembler knows. No such module exists at run time."""
+
+from collections.abc import Callable
+
+class _Name: ...
+
+# Registers, and the labels, which the assembler takes as bare names.
+r4: _Name
+r5: _Name
+r6: _Name
+r7: _Name
+byte: _Name
+choose: _Name
+done: _Name
+next_lane: _Name
+next_level: _Name
+word: _Name
+
+label: Callable[[_Name], None]
+b = bcc = bcs = beq = bhi = bls = bne = label
+
+mov: Callable[[_Name, _Name | int], None]
+cmp = lsl = lsr = mul = tst = mov
+
+ldr: Callable[[_Name, list[_Name | int]], None]
+ldrb = str = strb = ldr
+
+push: Callable[[set[_Name]], None]
+pop = push
+
+def add(target: _Name, first: _Name | int, second: _Name | int = ...) -> None: ...
+
+sub = add
