@@ -6,9 +6,9 @@ from contextlib import nullcontext
 
 import numpy as np
 import pytest
-from device import PRELUDE, ROOT
 from PIL import Image, ImageSequence
 
+from device import PRELUDE, ROOT
 from pixelwire_host.cli import options
 from pixelwire_host.virtual.simulated import SimulatedBoard
 

@@ -1,8 +1,8 @@
 """The pytest plugin, and chains that behave as the chips do."""
 
 import pytest
-from device import PRELUDE, colours
 
+from device import PRELUDE, colours
 from pixelwire_host.errors import LinkError, PixelwireError
 from pixelwire_host.virtual.simulated import SimulatedBoard
 
@@ -34,7 +34,7 @@ def test_an_endless_program_runs_for_a_stated_span(pico):
 
 @virtual
 def test_a_silent_program_is_stopped(pico):
-    with pytest.raises(LinkError, match="silent for 0.2 s"):
+    with pytest.raises(LinkError, match=r"silent for 0\.2 s"):
         pico.run("import time\ntime.sleep(100)", 0.2)
     assert pico.eval("6 * 7") == 42
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import adafruit_pioasm
 import pytest
-from device import ROOT
-from unix_board import run_afresh, skip_without_unix_port, write_tree
-from waveforms import sigrok
 
+from device import ROOT
 from pixelwire_host.captures.vcd import write_vcd
 from pixelwire_host.flashing.library import library_files
 from pixelwire_host.virtual.simulated import SimulatedBoard
+from unix_board import run_afresh, skip_without_unix_port, write_tree
+from waveforms import sigrok
 
 
 def test_every_device_file_compiles_for_armv6m(tmp_path):

@@ -14,16 +14,12 @@ if TYPE_CHECKING:
 @micropython.viper
 def look_up(target: object, source: object, tables: object, lanes: object) -> int:
     """Bytes through a table. The setting is the table's offset in `tables`."""
-    written, read, table, lane = ptr8(target), ptr8(source), ptr8(tables), ptr32(lanes)
+    written, read = ptr8(target), ptr8(source)  # viper makes objects of four or more at once
+    table, lane = ptr8(tables), ptr32(lanes)
     at = 0
     while lane[at]:
-        here, step, there, stride, offset = (
-            lane[at + 1],
-            lane[at + 2],
-            lane[at + 3],
-            lane[at + 4],
-            lane[at + 5],
-        )
+        here, step = lane[at + 1], lane[at + 2]
+        there, stride, offset = lane[at + 3], lane[at + 4], lane[at + 5]
         end = there + lane[at] * stride
         while there != end:
             written[there] = table[offset + read[here]]
@@ -36,10 +32,12 @@ def look_up(target: object, source: object, tables: object, lanes: object) -> in
 @micropython.viper
 def interpolate(target: object, source: object, curve: object, lanes: object) -> int:
     """16-bit levels along a curve of 257 points, times the setting / 65536, stored high byte first."""
-    written, read, point, lane = ptr8(target), ptr16(source), ptr32(curve), ptr32(lanes)
+    written, read = ptr8(target), ptr16(source)
+    point, lane = ptr32(curve), ptr32(lanes)
     at = 0
     while lane[at]:
-        here, step, there, scale = lane[at + 1] >> 1, lane[at + 2] >> 1, lane[at + 3], lane[at + 5]
+        here, step = lane[at + 1] >> 1, lane[at + 2] >> 1
+        there, scale = lane[at + 3], lane[at + 5]
         stride = (lane[at + 4] & 0xFFFF ^ 0x8000) - 0x8000  # a 64-bit viper would not extend the sign
         end = there + lane[at] * stride
         while there != end:
