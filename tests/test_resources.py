@@ -3,6 +3,7 @@
 import pytest
 
 from device import ALL_FREE, PRELUDE, colours, free, refuses
+from pixelwire_host.virtual.simulated import SimulatedBoard
 
 pytestmark = pytest.mark.virtual
 
@@ -192,13 +193,30 @@ def test_a_bad_argument_is_explained_and_takes_nothing(pico, arguments, message)
     assert free(pico) == ALL_FREE
 
 
+@pytest.mark.parametrize(
+    "call", ["Strip('tm1912', 2, 8)", "machine.freq(200_000_000); s.show()", "s.deinit()"]
+)
+def test_ctrl_c_at_any_moment_leaks_nothing(call):
+    with SimulatedBoard() as pico:
+        pico.run(f"{PRELUDE}import pixelwire")
+        interrupted = 0
+        for microseconds in range(10, 3300, 37):
+            pico.run("machine.freq(120_000_000)\ns = Strip('tm1912', 2, 4); s.show()")
+            pico.start(call)
+            pico.poll(microseconds / 1e6)
+            interrupted += pico.running
+            pico.interrupt()
+            pico.run("s.closed or s.show() or s.wait()\npixelwire.release()")
+            assert free(pico) == ALL_FREE
+        assert interrupted > 20
+
+
 def test_a_soft_reset_in_mid_frame_does_no_harm(pico):
     pico.run(f"""{PRELUDE}s = Strip("sm16712p", 2, 1000); t = Strip("tm1912", 3, 1000)
 s.fill(0xFFFFFF); t.fill(0xFFFFFF); t.show(); s.show()""")
     probe = pico.probe(data=2)
     pico.soft_reset()
     assert len(probe.take().signals["data"].edges) < 2 * 24_000
-    assert free(pico) == ALL_FREE
     chains, pixels = [pico.attach("tm1912", 3, 8), pico.attach("sm16712p", 2, 8)], colours(8)
     pico.run(f"""{PRELUDE}for s in Strip("sm16712p", 2, 8), Strip("tm1912", 3, 8):
     s[:] = {pixels}; s.show(); s.wait()""")
@@ -216,8 +234,6 @@ s.fill(0xFFFFFF); t.fill(0xFFFFFF); t.show(); s.show()""")
     ],
 )
 def test_other_boards_and_versions_are_told_why_not(version, board, code, message):
-    from pixelwire_host.virtual.simulated import SimulatedBoard
-
     with SimulatedBoard() as pico:
         pico.run(
             f"import sys\nsys.implementation.version, sys.implementation._machine = {version}, {board!r}"

@@ -1,5 +1,6 @@
 """Streaming. The three vectors are worked out from the senders' rules; the builders below must reproduce them."""
 
+import json
 import random
 
 import numpy as np
@@ -10,6 +11,7 @@ from device import PRELUDE, colours, refuses
 from pixelwire.layout import Layout
 from pixelwire_host.client import Streamer, awa_frame
 from pixelwire_host.errors import DeviceError
+from pixelwire_host.virtual.simulated import SimulatedBoard
 from pixelwire_host.wiring import one_strip
 
 pytestmark = pytest.mark.virtual
@@ -207,6 +209,23 @@ def test_good_frames_are_found_among_noise(pico, seed):
         data += source.choice(FORMATS)(frames[-1])
     send(pico, data, 0.5)
     assert [frame.pixels for frame in leds.frames] == frames
+
+
+def test_an_rgb_frame_turns_white_off(pico):
+    leds = pico.attach("sk6812_rgbw", 2, 2)
+    serve(pico, "Strip('sk6812_rgbw', 2, 2)\nstrips.fill((0, 0, 0, 200))")
+    send(pico, adalight(TWO))
+    leds.assert_shows(TWO)
+
+
+def test_a_sender_that_does_not_wait_for_power_on_to_end_is_served():
+    wiring = one_strip("dual_din", 2, 2).as_json() | {"stream": True}
+    with SimulatedBoard({"pixelwire.json": json.dumps(wiring).encode()}) as pico:
+        leds = pico.attach("dual_din", 2, 2)
+        pico.start("import pixelwire.startup\npixelwire.startup.play()")
+        pico.poll(0.00002)
+        send(pico, adalight(TWO))
+        leds.assert_shows(TWO)
 
 
 def test_a_tm1912_holds_its_picture_when_the_sender_stops(pico):

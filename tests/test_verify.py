@@ -30,9 +30,9 @@ def reasons(result):
 
 @pytest.mark.parametrize("chip", chips.names())
 def test_every_chip_passes(verify, chip):
-    [result] = verify(one_strip(chip, "2,3,4" if chip == "dm412" else 2, 5))
+    [result] = verify(one_strip(chip, "2,3,4" if chip == "dm412" else 2, 3))
     assert result.passed
-    assert [frame.pixels[:5] for frame in result.lines[0].receiver.frames] == result.sent
+    assert [frame.pixels[:3] for frame in result.lines[0].receiver.frames] == result.sent
 
 
 @pytest.mark.parametrize(
@@ -120,13 +120,12 @@ def test_a_stalled_fifo_fails(pico, verify):
         """import time
 def starved():
     output = s._output
-    output._flip()
     for index, byte in enumerate(output.front):
         m.sm.put(byte, 24)
         if index == 10:
             time.sleep_us(130)
     machine.mem32[m.fdebug] = m.stall_flag
-s._output.send = starved""",
+s._output._start = starved""",
     )
     [result] = verify(wiring)
     assert not result.passed

@@ -177,7 +177,7 @@ def test_a_full_board_is_accepted(read):
 
 def test_programs_that_overflow_the_pio_are_refused(read, monkeypatch):
     monkeypatch.setattr("pixelwire_pio.timing.single_wire_length", lambda fit: 17)
-    assert read(strips(["ws2812b"] * 4 + ["tm1912"] * 4)).strips[-1].name == "s7"
+    assert read(strips(["ws2812b"] * 3 + ["tm1912"] * 4 + ["ws2812b"])).strips[-1].name == "s7"
     with pytest.raises(PixelwireError, match=r"strip 's2' .* PIO program does not fit"):
         read(strips(["ws2812b", "tm1912", "sm16712p"]))
 

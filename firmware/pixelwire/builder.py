@@ -89,11 +89,11 @@ def take_over(driver: "Driver", *options: object) -> None:
         except MemoryError:
             raise _no_room(driver.n)
         refreshing = [other for other in others if other._output.refreshing]
-        for other in others:
-            other._suspend()
         try:
+            for other in others:
+                other._suspend()
             _start(driver, timing)
-        except RuntimeError:
+        except BaseException:
             for other in refreshing:
                 resend(other)
             raise
@@ -128,10 +128,15 @@ def _start(driver: "Driver", timing: "Any") -> None:
     except BaseException:
         driver._output.close()
         raise
-    driver._park()
-    protocol.connect(driver, timing, freq())
-    driver._output.finish()  # the opening reset, which a backup line began later than the main one
-    driver._clock_hz = freq()
+    try:
+        driver._park()
+        protocol.connect(driver, timing, freq())
+        driver._output.finish()  # the opening reset, which a backup line began later than the main one
+        driver._clock_hz = freq()
+    except BaseException:  # Ctrl-C
+        driver._park()
+        driver._output.close()
+        raise
 
 
 def add_lane(output: "Output", first: int, wide: bool, module: "Any", *args: int) -> None:

@@ -6,6 +6,8 @@ import rp2
 from machine import Pin, mem32
 from micropython import const
 
+from pixelwire_pio.timing import MACHINE_ORDER
+
 from .resources import Machine, halt, machines
 
 TYPE_CHECKING = False
@@ -47,9 +49,8 @@ def register(number: int, offset: int, stride: int = 0x18) -> int:
 
 
 def _free_machines() -> "Iterator[int]":
-    """From the top down, since other code tends to name the low numbers outright."""
     stopped = []
-    for number in range(7, -1, -1):
+    for number in MACHINE_ORDER:
         if mem32[register(number, 0, 0)] >> (number & 3) & 1 or number in [each.number for each in machines]:
             continue
         value = mem32[register(number, EXECCTRL)]
@@ -67,23 +68,28 @@ def claim_machine(module: "Any", *args: int) -> Machine:
     """A stopped machine with the program that `module.program(*args)` assembles."""
     key = (module.__name__, args)
     found = [other.program for other in machines if other.key == key]
-    program = found[0] if found else module.program(*args)
+    program = found[0] if found else _assemble(module, args)
     lacking = "state machine"
     for number in _free_machines():
+        for channel in range(12):  # before 1.27, a soft reset leaves DMA waiting to feed this FIFO
+            if mem32[_DMA_WRITE_ADDR + 0x40 * channel] == register(number, _TXF, 4):
+                halt(channel)
         try:
-            machine = Machine(number, key, program)
-            break
+            return Machine(number, key, program)
         except ValueError:  # the radio has it
             pass
         except OSError:
             lacking = "PIO program space"
-    else:
-        raise RuntimeError("no %s is free: deinit() a strip, or stop other PIO code" % lacking)
-    mem32[register(number, EXECCTRL)] |= _MARK
-    for channel in range(12):  # before 1.27, a soft reset leaves DMA waiting to feed this FIFO
-        if mem32[_DMA_WRITE_ADDR + 0x40 * channel] == register(number, _TXF, 4):
-            halt(channel)
-    return machine
+    raise RuntimeError("no %s is free: deinit() a strip, or stop other PIO code" % lacking)
+
+
+def _assemble(module: "Any", args: "tuple[int, ...]") -> "Any":
+    names = dict(module.__dict__)
+    try:
+        return module.program(*args)
+    finally:  # in 1.24, an interrupted rp2.asm_pio leaves the module without its globals
+        for name in names:
+            setattr(module, name, names[name])
 
 
 def claim_dma() -> "Channel":
@@ -128,5 +134,5 @@ def run(
             value |= pin << first | 1 << count
     mem32[register(machine.number, _CLKDIV)] = divider << 16
     mem32[register(machine.number, _PINCTRL)] = value
-    mem32[register(machine.number, EXECCTRL)] |= jmp << 24
+    mem32[register(machine.number, EXECCTRL)] |= jmp << 24 | _MARK
     machine.sm.active(1)

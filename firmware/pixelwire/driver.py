@@ -152,8 +152,8 @@ class Driver(Pixels):
         if self._clock_hz:
             self._output.finish()
             self._clock_hz = 0
-            self._park()
-            self._output.close()
+        self._park()
+        self._output.close()
 
     def _park(self) -> None:
         for role, pin in self.pins.items():

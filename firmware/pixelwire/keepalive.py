@@ -6,6 +6,8 @@ first one's read address and so starts it again. Sending a frame only swaps that
 
 from time import ticks_add, ticks_diff, ticks_us
 
+from machine import mem32
+
 from .output import Output
 from .resources import release_dma
 
@@ -40,8 +42,10 @@ class KeepAlive(Output):
         self.pointer[0] = self.front_address
         ahead = self.data.count + 5  # bytes that go first; the FIFO and the shift register hold five
         if not self.refreshing:
-            self.data.ctrl = self.chained
-            self._start()
+            machine = self.machines[0]  # from here, no jump or call, so no Ctrl-C
+            self.data.ctrl, self.data.read = self.chained, self.front_address
+            mem32[0x50000430] = self.channels  # MULTI_CHAN_TRIGGER
+            mem32[machine.fdebug] = machine.stall_flag
             self.refreshing = True
         # Nothing stalls, so the latch is foretold: the repeat under way, this frame, and their resets.
         resets = 3 if ahead >= self.size else 2
@@ -64,5 +68,5 @@ class KeepAlive(Output):
     def close(self) -> None:
         if self.restarter:
             release_dma(self.restarter)
-        self.restarter = None
+            self.restarter = None
         Output.close(self)

@@ -32,7 +32,7 @@ class Output:
 
     def send(self) -> None:
         """Send what was drawn in `free_buffer`, as soon as the last frame has left its buffer."""
-        while self.full():
+        while Output.full(self):
             pass
         self._flip()
         self._start()
@@ -53,10 +53,13 @@ class Output:
             pass
 
     def close(self) -> None:
+        """If Ctrl-C cuts it short, a second call completes it."""
         while self.lanes:
-            release_dma(self.lanes.pop()[0])
+            release_dma(self.lanes[-1][0])
+            self.lanes.pop()
         while self.machines:
-            self.machines.pop().close()
+            self.machines[-1].close()
+            self.machines.pop()
 
     def _flip(self) -> None:
         # MicroPython takes Ctrl-C only at a jump or a call, so a buffer and its address stay together.

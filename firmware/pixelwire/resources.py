@@ -24,12 +24,10 @@ class Machine:
 
     def close(self) -> None:
         self.sm.active(0)
-        machines.remove(self)
         block = self.number >> 2
-        for other in machines:
-            if other.program is self.program and other.number >> 2 == block:
-                return
-        rp2.PIO(block).remove_program(self.program)
+        if sum([other.program is self.program and other.number >> 2 == block for other in machines]) == 1:
+            rp2.PIO(block).remove_program(self.program)
+        machines.remove(self)
 
 
 def halt(channel: int) -> None:

@@ -6,6 +6,7 @@ from array import array
 from .builder import resend, restart
 from .capture import Capture, print_counts
 from .driver import owners
+from .output import Output
 from .pixels import Pixels
 
 TYPE_CHECKING = False
@@ -82,10 +83,8 @@ def record(setting: "tuple[int, int, int, int, int]", edges: int, patterns: "lis
         if second:
             output.front[:] = second
         capture.start(counts)
-        output.send()
-        if second:
-            output.free_buffer()
-            output.send()
+        for _ in range(2 if second else 1):
+            Output.send(output)  # once each, with no keep-alive
         output.finish()
         size = capture.stop()
     finally:

@@ -1,5 +1,7 @@
 """What boot.py and main.py do at power-on."""
 
+import micropython
+
 from . import config
 
 TYPE_CHECKING = False
@@ -32,6 +34,8 @@ def play() -> None:
     if not wiring:
         return
     try:
+        if wiring.get("stream"):
+            micropython.kbd_intr(-1)  # a sender may not wait, and 3 is a level like any other
         strips = config.load(wiring)
         if wiring.get("stream"):
             from .stream import serve
@@ -44,3 +48,5 @@ def play() -> None:
             effects.play(*[effects.named(each["effect"])(strips[each["name"]]) for each in chosen])
     except KeyboardInterrupt:
         pass
+    finally:
+        micropython.kbd_intr(3)

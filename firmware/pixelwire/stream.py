@@ -99,7 +99,7 @@ class _Run:
     def __init__(self, strips: "Sequence[Driver]") -> None:
         self.size = sum([len(strip) for strip in strips])
         self._strips = [(strip, spreading_lanes(strip, 3), spreading_lanes(strip, 4)) for strip in strips]
-        self._aimed = 0
+        self._aimed = 4  # the shape of the last frame; as if it had white
         room = 4 * self.size + -4 * self.size % CHUNK
         self.frame = bytearray(_HEAD + room + CHUNK)  # what does not fit passes through the last chunk
         self.chunks = [memoryview(self.frame)[at : at + CHUNK] for at in range(_HEAD, len(self.frame), CHUNK)]
@@ -112,8 +112,8 @@ class _Run:
             if channels == 4:
                 lanes = wide_lanes
             if shape != self._aimed:
-                if channels < self._aimed & 7:
-                    strip.fill(0)  # its white would stay on
+                if channels < self._aimed & 7 and strip.bpp == 4:
+                    strip.fill(0)  # or its white would stay on
                 aim_lanes(lanes, strip, source, 0, min(pixels, strip._n))
             look_up(strip._buf, self.frame, UNCHANGED, lanes)
             strip.show()
@@ -191,11 +191,11 @@ class _Parser:
         self._end_noise()
 
     def _read_payload(self, size: int, summed: bool) -> bool:
-        chunks, read, sums = self._run.chunks, self._usb.read, self._sums
+        chunks, usb, sums = self._run.chunks, self._usb, self._sums
         sums[0] = sums[1] = sums[2] = at = 0
         while size:
             chunk, step = chunks[at], size if size < CHUNK else CHUNK
-            if read(chunk, step) < step:
+            if usb.read(chunk, step) < step:
                 return False
             if summed:
                 _add_to_sums(step, sums[0], chunk, sums)

@@ -60,13 +60,20 @@ def _program(strip: StripWiring, clock_hz: int) -> _Program:
 
 
 def _programs_fit(programs: Sequence[_Program]) -> bool:
-    """As the firmware places them: each in the first block that has a free machine and room."""
-    blocks: list[list[_Program]] = [[] for _ in range(PIO_BLOCKS)]
+    """As the firmware places them: each on the first free machine whose block has room."""
+    placed: dict[int, _Program] = {}
     for program in programs:
-        for block in blocks:
-            instructions = sum(each.length for each in {*block, program})
-            if len(block) < MACHINES_A_BLOCK and instructions <= INSTRUCTIONS_A_BLOCK:
-                block.append(program)
+        for number in timing.MACHINE_ORDER:
+            block = {
+                each
+                for other, each in placed.items()
+                if other // MACHINES_A_BLOCK == number // MACHINES_A_BLOCK
+            }
+            if (
+                number not in placed
+                and sum(each.length for each in block | {program}) <= INSTRUCTIONS_A_BLOCK
+            ):
+                placed[number] = program
                 break
         else:
             return False

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from pixelwire.chips import Chip
 
 LONGEST_INSTRUCTION = 32  # cycles, with the longest delay
+# In which state machines are taken. Other code tends to name the low numbers outright, and under
+# MicroPython 1.24 the Pico W's radio must find one in the second block.
+MACHINE_ORDER = (7, 6, 5, 3, 2, 1, 0, 4)
 EXACT_CLOCK_HZ = 120_000_000
 _NS = 1_000_000_000
 _PULSE_INSTRUCTIONS = 5  # at most, so that three programs share a PIO block

@@ -6,7 +6,8 @@ Python itself takes no time here. Each call into a stand-in, and each turn of a 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from .stepper import Stepper, new_mcu
 
@@ -29,7 +30,7 @@ class Cpu:
         self.alarms: dict[Callable[[], object], float] = {}  # callback: when, in ns
         self.running = False
         self._until_ns = 0.0
-        self._interrupted = self._halted = self._in_callback = False
+        self._interrupted = self._halted = self._in_callback = self._whole = False
         self._board_turn, self._host_turn = threading.Semaphore(0), threading.Semaphore(0)
 
     # The host's side.
@@ -75,6 +76,15 @@ class Cpu:
     def tick(self) -> None:
         self.spend(CALL_NS)
 
+    @contextmanager
+    def in_one_piece(self) -> Iterator[None]:
+        """For what is a single call into C on the board, which Ctrl-C cannot split."""
+        self._whole = True
+        try:
+            yield
+        finally:
+            self._whole = False
+
     def spend(self, ns: float) -> None:
         stepper = self.stepper
         end_ns = stepper.now_ns + ns
@@ -89,7 +99,7 @@ class Cpu:
                 self._board_turn.acquire()
             if self._halted:
                 raise Halt
-            if self._interrupted:
+            if self._interrupted and not self._whole:
                 self._interrupted = False
                 raise KeyboardInterrupt
             if self.alarms and not self._in_callback:

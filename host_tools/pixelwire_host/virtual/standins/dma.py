@@ -127,6 +127,9 @@ def dma_class(context: Context) -> type:
                 free(self.channel)
             self.channel = 255
 
+        def __del__(self) -> None:
+            claimed.discard(self.__dict__.get("channel", -1))
+
         def _register(self, name: str) -> int:
             if self.channel >= _CHANNELS:
                 raise ValueError("channel closed")

@@ -62,7 +62,8 @@ def _state_machine_class(context: Context, memory: Memory, pio_class: Any) -> ty
             self._base = _BLOCKS[self._block]
             self._own = self._base + _SM0 + 0x18 * self._index
             if program:
-                self.init(*program, **settings)
+                with context.cpu.in_one_piece():
+                    self.init(*program, **settings)
 
         def init(self, program: list[Any], freq: int = -1, **pins: Any) -> None:
             if program[_OFFSETS + self._block] < 0:
