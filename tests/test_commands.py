@@ -37,7 +37,7 @@ def test_show_sets_pixels_and_never_interrupts_a_keep_alive(board, cli, tmp_path
     cli("show", "green", "--range=-1", *STRIP)
     assert leds.pixels == [(255, 136, 0)] * 10 + [(255, 0, 0), (0, 255, 0)]
     (tmp_path / "a.py").write_text(
-        f"{PRELUDE}s = Strip('tm1912', 2, 12)\ntime.sleep_ms(70)\ns.fill(3); s.show()"
+        f"{PRELUDE}s = Strip('tm1912', 2, 12)\ntime.sleep_ms(70)\ns.fill(3); s.show()\nraise SystemExit"
     )
     assert cli("run", "a.py").code == 0
     assert leds.pixels == [(0, 0, 3)] * 12

@@ -19,6 +19,7 @@ app = typer.Typer(
     help="Drive LED chips from a Raspberry Pi Pico, and prove the waveform.",
     no_args_is_help=True,
     add_completion=False,
+    context_settings={"max_content_width": 120},
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import DeviceError, PixelwireError
+from ..errors import DeviceError
 
 if TYPE_CHECKING:
     from ..board import Board
@@ -33,12 +33,7 @@ def read_script(path: Path) -> str:
     from ..board_table import DEFAULT_BOARD, get_board
     from ..flashing.image import read_program
 
-    source = read_program(path, get_board(DEFAULT_BOARD)).decode()
-    if set(source) & set("\x01\x02\x03\x04\x05"):
-        raise PixelwireError(
-            f"{path} holds a control character that the REPL would obey: write it as \\x04 or the like"
-        )
-    return source
+    return read_program(path, get_board(DEFAULT_BOARD)).decode()
 
 
 def store_on_virtual(board: Board, wiring: Wiring | None) -> None:
@@ -56,7 +51,7 @@ def settle(board: Board) -> None:
 
 def follow(board: Board, source: str, seconds: float | None, each_step: Callable[[], object]) -> None:
     """Until it ends, the time is over, or the user presses Ctrl-C. If it raises, so does this."""
-    board.start(source)
+    board.start(f"try:\n    exec({source!r})\nexcept SystemExit:\n    pass")  # which would be a soft reset
     steps = math.inf if seconds is None else math.ceil(seconds / STEP_S)
     try:
         while board.running and steps > 0:
@@ -73,7 +68,8 @@ def follow(board: Board, source: str, seconds: float | None, each_step: Callable
 
 def print_traceback(error: DeviceError, name: object) -> None:
     """The user's own program failed, so its traceback is what they need."""
-    print(error.traceback.replace('File "<stdin>"', f'File "{name}"'), file=sys.stderr)
+    lines = [line for line in error.traceback.splitlines() if not line.startswith('  File "<stdin>"')]
+    print("\n".join(lines).replace('File "<string>"', f'File "{name}"'), file=sys.stderr)
 
 
 def _echo(text: str) -> None:

@@ -118,5 +118,5 @@ def _printing(source: str) -> str:
     try:
         ast.parse(source, mode="eval")
     except (SyntaxError, ValueError):
-        return f"exec({source!r})"
+        return source
     return f"[print(repr(value)) for value in [eval({source!r})] if value is not None]"

@@ -8,6 +8,7 @@ from ..errors import DeviceError
 from . import options
 from .display import Display
 from .programs import Script, Seconds, follow, print_traceback, read_script, settle, store_on_virtual
+from .selection import example_wiring
 
 
 def run(
@@ -21,6 +22,8 @@ def run(
     """Run a file on the board, with no soft reset. Ctrl-C stops it."""
     source = read_script(script)
     wiring = options.given_wiring(wiring_file, None, None, None)
+    if wiring is None and (emulate or sim):
+        wiring = example_wiring()
     with options.open_board(port, emulate, sim) as board:
         typer.echo(f"Running {script} on {board.name}.", err=True)
         store_on_virtual(board, wiring)

@@ -6,6 +6,7 @@ import ast
 import builtins
 import functools
 import importlib
+import sys
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -49,7 +50,7 @@ class Interpreter:
         self.modules = self.context.modules
         self._folders = folders
         self._standins: dict[str, ModuleType] = {}
-        self._sources = {"<stdin>"}
+        self._sources = {"<stdin>", "<string>"}
         self._builtins: dict[str, Any] = {
             **vars(builtins),
             **viper.casts(cpu),
@@ -57,6 +58,7 @@ class Interpreter:
             "__import__": self._import,
             "const": lambda value: value,
             "micropython": self._built_in("micropython"),  # its decorators need no import
+            "exec": self._exec,
             "open": self.context.open,
             "print": self._print,
             "input": self._input,
@@ -64,9 +66,8 @@ class Interpreter:
         }
         self.globals: dict[str, Any] = {"__name__": "__main__", "__builtins__": self._builtins}
 
-    def execute(self, source: str | bytes, name: str = "<stdin>") -> None:
-        self._sources.add(name)
-        exec(_compile(source, name), self.globals)
+    def execute(self, source: str) -> None:
+        exec(_compile(source, "<stdin>"), self.globals)
 
     def describe(self, error: BaseException) -> str:
         """A traceback in MicroPython's form, with the device's frames only."""
@@ -80,6 +81,13 @@ class Interpreter:
         ]
         kind = "ImportError" if isinstance(error, ImportError) else type(error).__name__
         return "\n".join(["Traceback (most recent call last):", *lines, f"{kind}: {message}"])
+
+    def _exec(self, source: Any, scope: Any = None, local: Any = None) -> None:
+        if scope is None:
+            caller = sys._getframe(1)
+            scope, local = caller.f_globals, caller.f_locals
+        scope.setdefault("__builtins__", self._builtins)
+        exec(_compile(source, "<string>") if isinstance(source, str | bytes) else source, scope, local)
 
     def _print(self, *values: object, file: Any = None, **options: Any) -> None:
         print(*values, file=file or self._built_in("sys").stdout, **options)
