@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 from contextlib import nullcontext
 
 import numpy as np
@@ -61,7 +62,7 @@ def test_ctrl_c_stops_an_effect(board, cli, monkeypatch):
 
     def press(_):
         if len(leds.frames) > 2:
-            raise KeyboardInterrupt
+            signal.raise_signal(signal.SIGINT)
 
     leds = board.attach("dual_din", 2, 6)
     monkeypatch.setattr(Display, "refresh", press)
@@ -73,6 +74,7 @@ def test_ctrl_c_stops_an_effect(board, cli, monkeypatch):
     ("arguments", "message"),
     [
         (["rde"], "'red'"),
+        (["255"], "six hex digits"),
         (["#ff88"], "six hex digits"),
         (["red", "--range=1-5"], "start:stop"),
         (["red", "--range=20:30"], "they run from 0 to 11"),
@@ -159,6 +161,40 @@ while True:
     assert np.diff(spots, axis=0).round().tolist() == [[0, 24], [0, 24], [24, 0]]  # along a row, then down
     assert len(json.loads(cli("decode", "a.vcd", "--chip=ws2812b", "--json").out)["frames"]) == 4
     assert (tmp_path / "p.png").stat().st_size > 10_000
+
+
+LOOP = "while True:\n    s.show(); time.sleep_ms(10)"
+
+
+@pytest.mark.parametrize(
+    ("script", "picture"),
+    [
+        ("machine.Timer(period=50, callback=lambda _: s.fill(0xFF) or s.show())", "B B B"),
+        (
+            "s.fill(0x050000)\ntry:\n    s.show(); time.sleep(9)\nfinally:\n    s.fill(0); s.show()",
+            "R R R",
+        ),
+        (
+            "s.fill(0xFF)\nwhile True:\n    try:\n        s.show(); time.sleep(1)\n    except:\n        pass",
+            "B B B",
+        ),
+        ("from pixelwire import effects\nfor _ in effects.breathe(s):\n    pass", ". . ."),
+        (f"s = Strip('ws2812b', 2, 3, order='RGB')\ns.fill(0xFF0000)\n{LOOP}", "R R R"),
+        (f"s = Strip('ws2812b', 2, 3, skip=1)\ns[0] = 0xFF\n{LOOP}", "pixels\nB . ."),
+    ],
+    ids=["timer", "tidy", "bare except", "for", "made again", "skip"],
+)
+def test_preview_copes_with_how_people_write_scripts(cli, tmp_path, script, picture):
+    (tmp_path / "a.py").write_text(f"{PRELUDE}s = Strip('ws2812b', 2, 3)\n{script}")
+    done = cli("preview", "a.py", "--seconds=0.12", "--matrix=3x1")
+    assert (done.code, picture in done.out) == (0, True)
+
+
+def test_run_gives_a_script_time_to_tidy_up(cli, tmp_path):
+    (tmp_path / "a.py").write_text(
+        "import time\ntry:\n    time.sleep(9)\nexcept KeyboardInterrupt:\n    time.sleep(1)\n    print('faded')"
+    )
+    assert cli("run", "a.py", "--sim", "--seconds=0.1").out == "faded\n"
 
 
 def test_preview_serves_load_from_the_wiring_and_reports_violations(cli, tmp_path):

@@ -33,6 +33,16 @@ def test_an_endless_program_runs_for_a_stated_span(pico):
 
 
 @virtual
+def test_a_program_may_end_while_the_test_sleeps_and_leave_a_timer(pico):
+    pico.start("x = 1")
+    pico.sleep(0.1)
+    assert pico.eval("x") == 1
+    pico.put("helper.py", "ticks = []")
+    pico.run_for("import machine, helper\nt = machine.Timer(period=100, callback=helper.ticks.append)", 0.59)
+    assert pico.eval("t.deinit() or __import__('os').remove('helper.py') or len(helper.ticks)") == 5
+
+
+@virtual
 def test_a_silent_program_is_stopped(pico):
     with pytest.raises(LinkError, match=r"silent for 0\.2 s"):
         pico.run("import time\ntime.sleep(100)", 0.2)

@@ -212,8 +212,10 @@ def test_ctrl_c_at_any_moment_leaks_nothing(call):
 
 
 def test_a_soft_reset_in_mid_frame_does_no_harm(pico):
-    pico.run(f"""{PRELUDE}s = Strip("sm16712p", 2, 1000); t = Strip("tm1912", 3, 1000)
-s.fill(0xFFFFFF); t.fill(0xFFFFFF); t.show(); s.show()""")
+    machines = "sorted(each.number for each in __import__('pixelwire').resources.machines)"
+    pico.run(f"{PRELUDE}s = Strip('sm16712p', 2, 1000); t = Strip('tm1912', 3, 1000)")
+    before = pico.eval(machines)
+    pico.run("s.fill(0xFFFFFF); t.fill(0xFFFFFF); t.show(); s.show()")
     probe = pico.probe(data=2)
     pico.soft_reset()
     assert len(probe.take().signals["data"].edges) < 2 * 24_000
@@ -222,7 +224,7 @@ s.fill(0xFFFFFF); t.fill(0xFFFFFF); t.show(); s.show()""")
     s[:] = {pixels}; s.show(); s.wait()""")
     assert [chain.frames[-1].pixels for chain in chains] == [pixels, pixels]
     assert [chain.pixels for chain in chains] == [pixels, pixels]
-    assert pico.eval("sorted(each.number for each in __import__('pixelwire').resources.machines)") == [6, 7]
+    assert pico.eval(machines) == before
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ class Board(ABC):
     kind: Kind
     name: str  # as reports give it
     running = False
+    has_timers = False  # known to be pending
     chains: tuple[Chain, ...] = ()
 
     @abstractmethod
@@ -85,8 +86,15 @@ class Board(ABC):
 
     def run_for(self, code: str, seconds: float) -> str:
         """Run a program, endless or not, for that long, and return what it printed."""
+        end = self.seconds() + seconds
         self.start(code)
-        return self.poll(seconds) + self.interrupt()
+        output = self.poll(seconds)
+        self.sleep(max(0, end - self.seconds()))  # its timers or a keep-alive may go on
+        return output + self.poll(0) + self.interrupt()
+
+    def put(self, path: str, text: str) -> None:
+        """Write a small file on the board."""
+        self.run(f"with open({path!r}, 'w') as _:\n    _.write({text!r})")
 
     def run(self, code: str, timeout_s: float = 10, on_output: Callable[[str], object] | None = None) -> str:
         """Run a program to its end and return what it printed. `timeout_s` is the longest silence."""
@@ -131,9 +139,12 @@ class Board(ABC):
                     raise
                 output += error.output
         if self.running:
-            raise LinkError(
-                f"the program on {self.name} ignores Ctrl-C: unplug the board and plug it in again"
+            cure = (
+                "unplug the board and plug it in again"
+                if self.kind == "physical"
+                else "look for a bare `except:`"
             )
+            raise LinkError(f"the program on {self.name} ignores Ctrl-C: {cure}")
         return output
 
     def __enter__(self) -> Self:

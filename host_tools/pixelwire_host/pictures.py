@@ -18,33 +18,45 @@ from .errors import PixelwireError
 FORMATS = (".png", ".gif")
 
 _SCREEN_GAMMA = 2.2  # an LED's light is linear in its level, and a screen's is not
-_UNLIT, _BACKGROUND, _CAPTION = (38, 38, 42), (16, 16, 18), (170, 170, 176)
+_UNLIT, _BACKGROUND, _CAPTION = 36, (16, 16, 18), (170, 170, 176)
 _WIDEST, _MARGIN, _CAPTION_HEIGHT = 60, 10, 20  # LEDs in a row of a picture; pixels
 _SMOOTHING = 3
 
-Colours = NDArray[np.uint8]
+Light = NDArray[np.float64]  # rows of R, G, B, from 0 to 1
 
 
 @dataclass(frozen=True)
 class View:
-    """One chain at one moment, in screen colours. With a `width` it is a matrix, in rows."""
+    """Some LEDs at one moment. With a `width` they are a matrix, in rows."""
 
     title: str
-    colours: Colours
+    light: Light
     width: int | None = None
 
-    def rows(self, widest: int) -> list[Colours]:
+    def rows(self, widest: int) -> list[Light]:
         width = self.width or widest
-        return [self.colours[at : at + width] for at in range(0, len(self.colours), width)]
+        return [self.light[at : at + width] for at in range(0, len(self.light), width)]
 
 
-def view_of(title: str, chain: Chain, layout: Layout | None = None) -> View:
-    light = np.array(chain.pixels) / ((1 << chain.chip.depth) - 1)
-    light = np.minimum(1, light[:, :3] + light[:, 3:].sum(axis=1, keepdims=True))  # white adds to all three
-    colours = np.maximum(_UNLIT, 255 * light ** (1 / _SCREEN_GAMMA)).round().astype(np.uint8)
-    if layout and len(layout.places) <= len(colours):
-        return View(title, colours[np.array(layout.places)], layout.width)
-    return View(title, colours)
+def light_of(chain: Chain) -> Light:
+    levels = np.array(chain.pixels) / ((1 << chain.chip.depth) - 1)
+    light: Light = np.minimum(
+        1, levels[:, :3] + levels[:, 3:].sum(axis=1, keepdims=True)
+    )  # white adds to all
+    return light
+
+
+def view_of(title: str, light: Light, layout: Layout | None = None, skip: int = 0) -> View:
+    if layout and len(layout.places) <= len(light) - skip:
+        return View(title, light[skip:][np.array(layout.places)], layout.width)
+    return View(title, light)
+
+
+def _on_screen(light: Light) -> list[list[int]]:
+    colours: list[list[int]] = (
+        (_UNLIT + (255 - _UNLIT) * light ** (1 / _SCREEN_GAMMA)).round().astype(int).tolist()
+    )
+    return colours
 
 
 def as_text(views: Sequence[View], columns: int, coloured: bool = True) -> Text:
@@ -54,16 +66,10 @@ def as_text(views: Sequence[View], columns: int, coloured: bool = True) -> Text:
         lines.append(Text(view.title))
         for row in view.rows(max(1, columns // 2)):
             lines.append(Text())
-            for red, green, blue in row.tolist():
-                mark = "\u25cf" if coloured else _letter((red, green, blue))
-                lines[-1].append(f"{mark} ", f"#{red:02x}{green:02x}{blue:02x}")
+            hues = (row > row.max(axis=1, keepdims=True) / 2) @ (4, 2, 1)
+            for hue, colour in zip(hues, _on_screen(row), strict=True):
+                lines[-1].append("\u25cf " if coloured else f"{'.BGCRMYW'[hue]} ", f"#{bytes(colour).hex()}")
     return Text("\n").join(lines)
-
-
-def _letter(colour: tuple[int, ...]) -> str:
-    if colour == _UNLIT:
-        return "."
-    return ".BGCRMYW"[sum(4 >> place for place, level in enumerate(colour) if level > 0.75 * max(colour))]
 
 
 def check_picture_path(path: Path) -> None:
@@ -95,7 +101,7 @@ def save_picture(path: Path, moments: Sequence[Sequence[View]], seconds_each: fl
         image = backdrop.copy()
         for view, top in zip(views, tops, strict=False):  # a strip may be made later than another
             for down, row in enumerate(view.rows(_WIDEST)):
-                for right, colour in enumerate(row.tolist()):
+                for right, colour in enumerate(_on_screen(row)):
                     image.paste(tuple(colour), (_MARGIN + right * pitch, top + down * pitch), led)
         return image
 

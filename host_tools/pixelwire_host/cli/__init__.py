@@ -6,6 +6,7 @@ Those modules import what is heavy inside the function, so that `--help` is quic
 from __future__ import annotations
 
 import importlib
+import io
 import sys
 from typing import Annotated
 
@@ -47,6 +48,8 @@ for _name in _COMMANDS.split():
 
 def main() -> None:
     """Exit with 0 for success, 1 for a failed check or an error, and 2 for a wrong command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a redirected one may be in a legacy code page
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="pixelwire")
     except PixelwireError as error:

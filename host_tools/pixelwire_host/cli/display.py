@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Annotated, Self
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import typer
+
+from pixelwire.chips import Chip
 
 from ..errors import PixelwireError
 from .report import console
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
     from ..board import Board
     from ..chain import Chain
     from ..pictures import View
+    from ..virtual.simulated import SimulatedBoard
     from ..wiring import Wiring
 
 MatrixSize = Annotated[
@@ -47,23 +51,69 @@ class Display:
     As a context, it redraws in place on a terminal, and elsewhere prints the last picture.
     """
 
-    def __init__(self, board: Board, wiring: Wiring | None, layout: Layout | None = None) -> None:
+    def __init__(
+        self, board: Board, wiring: Wiring | None, layout: Layout | None = None, *, one_run: bool = False
+    ) -> None:
         self.chains: dict[str, Chain] = {}  # by title
-        self._layout = layout
+        self.on_attach: Callable[[Chain], object] = lambda _: None
+        self._board, self._layout, self._one_run = board, layout, one_run
+        self._skips: dict[str, int] = {}
         self._live: Live | None = None
         self._printed: object = None
         for strip in wiring.strips if wiring and board.kind != "physical" else ():
-            order, invert = strip.options.get("order"), strip.options.get("invert", False)
-            n = strip.n + strip.options.get("skip", 0)
-            self.chains[strip.name] = board.attach(strip.chip, n=n, order=order, invert=invert, **strip.pins)
+            given = strip.options.get
+            self._attach(
+                strip.name,
+                strip.chip,
+                strip.n,
+                given("skip", 0),
+                given("order"),
+                given("invert", False),
+                strip.pins,
+            )
+
+    def _attach(
+        self, title: str, chip: Chip, n: int, skip: int, order: str | None, invert: bool, pins: dict[str, int]
+    ) -> None:
+        self.chains[title] = self._board.attach(chip, n=n + skip, order=order, invert=invert, **pins)
+        self._skips[title] = skip
+        self.on_attach(self.chains[title])
+
+    def attach_strips_as_made(self, board: SimulatedBoard) -> None:
+        """Hang a chain on each new strip just before it takes its pins. Those of the wiring stay as they are."""
+        board.run("__import__('pixelwire.builder')")
+        builder = board.interpreter.modules["pixelwire.builder"]
+        take_over = builder.take_over
+        wired = {pin for chain in self.chains.values() for pin in chain.pins.values()}
+        made: dict[str, object] = {}
+
+        def attach_first(strip: Any, *settings: object) -> None:
+            pins = set(strip.pins.values())
+            title = f"GP{min(pins)}: {strip.n} {strip.chip.name} pixels"
+            facts = (strip.n, getattr(strip, "skip", 0), strip.order, strip.invert, strip.pins)
+            if wired.isdisjoint(pins) and (title not in self.chains or made[title] != facts):
+                for old in [old for old, chain in self.chains.items() if pins & set(chain.pins.values())]:
+                    del self.chains[old]
+                made[title] = facts
+                self._attach(
+                    title, Chip(strip.chip.name, like=strip.chip), *facts
+                )  # the board's class is its own
+            take_over(strip, *settings)
+
+        builder.take_over = attach_first
 
     def views(self) -> list[View]:
-        from ..pictures import view_of
+        import numpy as np
 
-        views = [view_of(title, chain, self._layout) for title, chain in self.chains.items()]
+        from ..pictures import light_of, view_of
+
+        lights = {title: light_of(chain) for title, chain in self.chains.items()}
         for chain in self.chains.values():
             del chain.receiver.frames[:-1]  # this may go on for hours
-        return views
+        if self._one_run and self._layout and lights:
+            run = np.concatenate([light[self._skips[title] :] for title, light in lights.items()])
+            return [view_of(", ".join(lights), run, self._layout)]
+        return [view_of(title, light, self._layout, self._skips[title]) for title, light in lights.items()]
 
     def draw(self) -> None:
         """In place within the context, and otherwise below what is there, if anything has changed."""
@@ -90,8 +140,9 @@ class Display:
             self._live.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.draw()
+    def __exit__(self, error: object, *_: object) -> None:
+        if not error:
+            self.draw()
         if self._live:
             self._live.stop()
         self._live = None

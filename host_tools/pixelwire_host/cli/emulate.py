@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Annotated
 
 import typer
 
 from . import options
 from .display import Display, MatrixSize, Mirror, Rotation, Serpentine, layout_of
+from .pace import Pace
 from .programs import store_on_virtual
 from .report import console
 from .selection import example_wiring
@@ -56,7 +57,7 @@ def emulate(
         console.print(
             f"Try: mpremote connect {port.address}. Ctrl-C here ends it, and its files are not kept."
         )
-        with Display(board, wiring, layout) as display, suppress(KeyboardInterrupt):
-            while True:
+        with Display(board, wiring, layout, one_run=wiring.stream) as display, Pace(board) as pace:
+            while pace.goes_on():
                 pump(board.emulator, port, _REDRAW_S)
                 display.refresh()

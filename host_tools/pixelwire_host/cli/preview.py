@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
-
-from pixelwire.chips import Chip
 
 from ..errors import DeviceError, PixelwireError
 from . import options
@@ -20,7 +18,6 @@ if TYPE_CHECKING:
     from ..chain import Chain
     from ..virtual.base import VirtualBoard
     from ..virtual.pins import Probe
-    from ..virtual.simulated import SimulatedBoard
 
 _USUAL_SECONDS = 3
 _USUAL_VCD_SECONDS = 0.5  # PulseView unpacks it into samples
@@ -64,8 +61,12 @@ def preview(
     with SimulatedBoard(folders=[script.parent]) as board:
         store_on_virtual(board, wiring)
         display = Display(board, wiring, layout)
-        probes = {chain: _probe(board, chain) for chain in display.chains.values()} if vcd or plot else None
-        _attach_as_made(board, display, probes)
+        probes: dict[Chain, Probe] = {}
+        if vcd or plot:
+            display.on_attach = lambda chain: probes.update({chain: _probe(board, chain)})
+            for chain in display.chains.values():
+                display.on_attach(chain)
+        display.attach_strips_as_made(board)
 
         def each_step() -> None:
             display.refresh()
@@ -75,13 +76,18 @@ def preview(
         console.print(f"{script} on {board.name}:")
         try:
             with display:
-                follow(board, source, seconds, each_step)
-                settle(board)
-                board.sleep(0.001)  # a chip of the wiring may need a longer reset than the script's
+                follow(board, source, seconds, each_step, timers=True)
+                if not board.running:  # one that is gets no Ctrl-C, which might blank the picture
+                    settle(board)
+                    board.sleep(0.001)  # a chip of the wiring may need a longer reset than the script's
                 each_step()
         except DeviceError as error:
             print_traceback(error, script)
             raise typer.Exit(1) from None
+        if not display.chains and board.running:
+            raise PixelwireError(
+                f"{script} made no strip in its first {board.seconds():.1f} s: raise --seconds"
+            )
         if not display.chains:
             raise PixelwireError(f"{script} made no strip: to watch a pin anyway, give --chip, --pin and -n")
         if layout and all(len(layout.places) > chain.n for chain in display.chains.values()):
@@ -100,29 +106,6 @@ def preview(
 
 def _probe(board: VirtualBoard, chain: Chain) -> Probe:
     return board.probe(**{role: pin for role, pin in chain.pins.items() if role != "dao"})
-
-
-def _attach_as_made(board: SimulatedBoard, display: Display, probes: dict[Chain, Probe] | None) -> None:
-    """Hang a chain on each strip just before it takes its pins. One from the wiring stays as it is."""
-    board.run("__import__('pixelwire.builder')")
-    builder = board.interpreter.modules["pixelwire.builder"]
-    take_over = builder.take_over
-    wired = {pin for chain in display.chains.values() for pin in chain.pins.values()}
-
-    def attach_first(driver: Any, *settings: object) -> None:
-        n, pins = driver.n + getattr(driver, "skip", 0), set(driver.pins.values())
-        title = f"GP{min(pins)}: {n} {driver.chip.name} pixels"
-        if wired.isdisjoint(pins) and title not in display.chains:
-            for old in [old for old, chain in display.chains.items() if pins & set(chain.pins.values())]:
-                del display.chains[old]
-            chip = Chip(driver.chip.name, like=driver.chip)  # the board has a Chip class of its own
-            chain = board.attach(chip, n=n, order=driver.order, invert=driver.invert, **driver.pins)
-            display.chains[title] = chain
-            if probes is not None:
-                probes[chain] = _probe(board, chain)
-        take_over(driver, *settings)
-
-    builder.take_over = attach_first
 
 
 def _save_traces(display: Display, probes: dict[Chain, Probe], vcd: Path | None, plot: Path | None) -> None:

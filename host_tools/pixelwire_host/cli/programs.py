@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import DeviceError
+from .pace import Pace
 
 if TYPE_CHECKING:
     from ..board import Board
@@ -24,6 +26,7 @@ Seconds = Annotated[
 ]
 
 STEP_S = 0.04  # a GIF counts in hundredths of a second
+_TIDY_UP_S = 5
 _SETTLE = """[
     strip.wait() for strip in getattr(__import__("sys").modules.get("pixelwire.driver"), "owners", {}).values()
 ]"""
@@ -41,7 +44,7 @@ def store_on_virtual(board: Board, wiring: Wiring | None) -> None:
     from ..wiring import STORED_PATH
 
     if wiring and board.kind != "physical":
-        board.run(f"with open('/{STORED_PATH}', 'w') as _:\n    _.write({json.dumps(wiring.as_json())!r})")
+        board.put(f"/{STORED_PATH}", json.dumps(wiring.as_json()))
 
 
 def settle(board: Board) -> None:
@@ -49,21 +52,49 @@ def settle(board: Board) -> None:
     board.run(_SETTLE)
 
 
-def follow(board: Board, source: str, seconds: float | None, each_step: Callable[[], object]) -> None:
-    """Until it ends, the time is over, or the user presses Ctrl-C. If it raises, so does this."""
-    board.start(f"try:\n    exec({source!r})\nexcept SystemExit:\n    pass")  # which would be a soft reset
+def follow(
+    board: Board, source: str, seconds: float | None, each_step: Callable[[], object], *, timers: bool = False
+) -> None:
+    """Until it ends, the time is over, or the user presses Ctrl-C. If it raises, so does this.
+
+    With `timers`, those that it leaves running count as part of it. It may still be running afterwards.
+    """
     steps = math.inf if seconds is None else math.ceil(seconds / STEP_S)
-    try:
-        while board.running and steps > 0:
+    with Pace(board) as pace, _printing_last_words():
+        board.start(
+            f"try:\n    exec({source!r})\nexcept SystemExit:\n    pass"
+        )  # which would be a soft reset
+        while (board.running or (timers and board.has_timers)) and steps > 0 and pace.goes_on():
+            if not board.running:
+                board.sleep(STEP_S)
             _echo(board.poll(STEP_S))
             each_step()
             steps -= 1
-    except KeyboardInterrupt:
-        pass
+
+
+def stop(board: Board, each_step: Callable[[], object]) -> None:
+    """One Ctrl-C and time for the program to tidy up, before as many as it takes."""
+    if board.running:
+        board.write(b"\x03")
+    try:
+        with _printing_last_words():
+            for _ in range(round(_TIDY_UP_S / STEP_S)):
+                if board.running:
+                    _echo(board.poll(STEP_S))
+                    each_step()
+            _echo(board.interrupt())
+    except DeviceError as error:
+        if not str(error).startswith("KeyboardInterrupt"):
+            raise
+
+
+@contextmanager
+def _printing_last_words() -> Iterator[None]:
+    try:
+        yield
     except DeviceError as error:
         _echo(error.output)
         raise
-    _echo(board.interrupt())
 
 
 def print_traceback(error: DeviceError, name: object) -> None:

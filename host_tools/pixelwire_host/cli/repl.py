@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ..errors import DeviceError, LinkError
 from . import options
 from .display import Display
-from .programs import follow, print_traceback, settle, store_on_virtual
+from .programs import follow, print_traceback, settle, stop, store_on_virtual
 from .report import console
 from .selection import chosen_wiring
 
@@ -85,6 +85,8 @@ def _line_by_line(board: Board, display: Display) -> None:
     while True:
         try:
             source += input("... " if source else ">>> ") + "\n"
+            if source.strip() in ("exit()", "quit()"):
+                return
             if not _complete(source):
                 continue
         except KeyboardInterrupt:
@@ -97,6 +99,7 @@ def _line_by_line(board: Board, display: Display) -> None:
                 return
         try:
             follow(board, _printing(source), None, lambda: None)
+            stop(board, lambda: None)
         except DeviceError as error:
             print_traceback(error, "<stdin>")
         source = ""

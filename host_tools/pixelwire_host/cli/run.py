@@ -7,29 +7,34 @@ import typer
 from ..errors import DeviceError
 from . import options
 from .display import Display
-from .programs import Script, Seconds, follow, print_traceback, read_script, settle, store_on_virtual
-from .selection import example_wiring
+from .programs import Script, Seconds, follow, print_traceback, read_script, settle, stop, store_on_virtual
 
 
 def run(
     script: Script,
     seconds: Seconds = None,
     wiring_file: options.WiringFile = None,
+    chip: options.ChipName = None,
+    pin: options.PinNumbers = None,
+    n: options.Count = None,
     port: options.Port = None,
     emulate: options.Emulate = False,
     sim: options.Sim = False,
 ) -> None:
     """Run a file on the board, with no soft reset. Ctrl-C stops it."""
+    from ..virtual.simulated import SimulatedBoard
+
     source = read_script(script)
-    wiring = options.given_wiring(wiring_file, None, None, None)
-    if wiring is None and (emulate or sim):
-        wiring = example_wiring()
+    wiring = options.given_wiring(wiring_file, chip, pin, n)
     with options.open_board(port, emulate, sim) as board:
         typer.echo(f"Running {script} on {board.name}.", err=True)
         store_on_virtual(board, wiring)
         try:
             with Display(board, wiring) as display:
+                if isinstance(board, SimulatedBoard):
+                    display.attach_strips_as_made(board)
                 follow(board, source, seconds, display.refresh)
+                stop(board, display.refresh)
                 settle(board)
         except DeviceError as error:
             print_traceback(error, script)

@@ -10,7 +10,7 @@ import typer
 from ..errors import PixelwireError
 from . import options
 from .display import Display
-from .programs import Seconds, follow, settle
+from .programs import Seconds, follow, settle, stop
 from .report import console
 from .selection import StripName, chosen_strips, chosen_wiring
 
@@ -66,6 +66,7 @@ def show(
                 effects = "__import__('pixelwire').effects"
                 each = "".join(f"{effects}.{what}(_[{strip.name!r}]), " for strip in strips)
                 follow(board, f"{effects}.play({each}seconds={seconds})", None, display.refresh)
+                stop(board, display.refresh)
             if colour is not None or board.kind == "physical":  # a virtual board keeps its last picture
                 board.run("".join(fills))
             settle(board)
@@ -80,7 +81,7 @@ def _colour(text: str, effects: tuple[str, ...]) -> int:
 
     if text in _OWN_NAMES:
         return _OWN_NAMES[text]
-    if match := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6}|[0-9a-f]{3})", text):
+    if match := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6}|(?<=#)[0-9a-f]{3})", text):
         text = f"#{match[1]}"
     elif text not in ImageColor.colormap:
         if re.match(r"#|0x|\d", text):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 
 from . import options
 from .display import Display, MatrixSize, Mirror, Rotation, Serpentine, layout_of
+from .pace import Pace
 from .report import console
 from .selection import chosen_wiring
 
@@ -46,16 +46,21 @@ def stream(
         size = (layout.width, layout.height) if layout else (sum(strip.n for strip in wiring.strips), None)
         frames = read_animation(file, *size)
         sent = 0
-        with Display(board, wiring, layout) as display, Streamer(board, wiring, layout) as streamer:
+        playlist = itertools.chain.from_iterable(
+            itertools.repeat(frames, repeat) if repeat else itertools.repeat(frames)
+        )
+        with (
+            Display(board, wiring, layout, one_run=True) as display,
+            Streamer(board, wiring, layout) as streamer,
+            Pace(board) as pace,
+        ):
             began = due = board.seconds()
-            with suppress(KeyboardInterrupt):
-                for _ in range(repeat) if repeat else itertools.count():
-                    for levels, seconds in frames:
-                        streamer.send(levels)
-                        sent += 1
-                        due = max(board.seconds(), due + (seconds if fps is None else fps and 1 / fps))
-                        board.sleep(max(0, due - board.seconds()))
-                        display.refresh()
+            for levels, seconds in itertools.takewhile(lambda _: pace.goes_on(), playlist):
+                streamer.send(levels)
+                sent += 1
+                due = max(board.seconds(), due + (seconds if fps is None else fps and 1 / fps))
+                board.sleep(max(0, due - board.seconds()))
+                display.refresh()
             took = board.seconds() - began
         console.print(
             f"Sent {sent} frames to {board.name} at {sent / max(took, 1e-6):.1f} a second: "

@@ -52,9 +52,9 @@ class ClockedChain(Chain):
             raise PixelwireError(f"a channel is 'r', 'g' or 'b', not {channel!r}")
         self._open.add((self._index(pixel), "rgb".index(channel.lower())))
 
-    def cut(self, before: int) -> None:
+    def cut(self, pixel: int) -> None:
         """Cut the wires ahead of that chip."""
-        self._reached = min(self._reached, self._index(before))
+        self._reached = min(self._reached, self._index(pixel))
         self._register = deque(self._register, self._reached * self.receiver.pixel_bits)
 
     @property

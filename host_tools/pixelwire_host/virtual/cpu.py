@@ -13,6 +13,7 @@ from .stepper import Stepper, new_mcu
 
 CALL_NS = 5000  # about what MicroPython takes for one
 _CTRL_C = 3
+_HALTS = 100
 
 
 class Halt(BaseException):
@@ -30,7 +31,8 @@ class Cpu:
         self.alarms: dict[Callable[[], object], float] = {}  # callback: when, in ns
         self.running = False
         self._until_ns = 0.0
-        self._interrupted = self._halted = self._in_callback = self._whole = False
+        self._halts_left = 0
+        self._interrupted = self._in_callback = self._whole = False
         self._board_turn, self._host_turn = threading.Semaphore(0), threading.Semaphore(0)
 
     # The host's side.
@@ -44,7 +46,7 @@ class Cpu:
                 self.running = False
                 self._host_turn.release()
 
-        self.running, self._interrupted, self._halted = True, False, False
+        self.running, self._interrupted, self._halts_left = True, False, 0
         threading.Thread(target=main, daemon=True, name="simulated board").start()
 
     def run(self, seconds: float) -> None:
@@ -60,7 +62,8 @@ class Cpu:
         self.stepper.catch_up()
 
     def halt(self) -> None:
-        self._halted = True
+        """A program that swallows even Halt is left asleep for good."""
+        self._halts_left = _HALTS
         if self.running:
             self.run(0)
 
@@ -94,10 +97,11 @@ class Cpu:
                 next_ns = min(next_ns, *self.alarms.values())
             if next_ns > stepper.now_ns:
                 self.clock += int((next_ns - stepper.now_ns) * stepper.freq / 1e9) + 1
-            if stepper.now_ns >= self._until_ns and not self._halted:
+            if stepper.now_ns >= self._until_ns and not self._halts_left:
                 self._host_turn.release()
                 self._board_turn.acquire()
-            if self._halted:
+            if self._halts_left:
+                self._halts_left -= 1
                 raise Halt
             if self._interrupted and not self._whole:
                 self._interrupted = False

@@ -21,17 +21,20 @@ _FROM_CPYTHON = {
     *("heapq", "io", "json", "math", "re", "struct"),
 }
 _LIBRARY = ("/lib/pixelwire/", "/lib/pixelwire_pio/")
+_THE_PCS_OWN = ("breakpoint", "exit", "quit")
 _TICK = "__tick__"
 
 
 class _ChargeLoops(ast.NodeTransformer):
-    """Makes a `while` loop take time, so that even `while True: pass` can be stopped."""
+    """Makes a loop take time, so that even `while True: pass` can be stopped."""
 
-    def visit_While(self, node: ast.While) -> ast.While:
+    def visit_While(self, node: ast.While | ast.For) -> ast.AST:
         self.generic_visit(node)
         tick = ast.Expr(ast.Call(ast.Name(_TICK, ast.Load()), [], []))
         node.body.insert(0, ast.fix_missing_locations(ast.copy_location(tick, node)))
         return node
+
+    visit_For = visit_While
 
 
 @functools.lru_cache(maxsize=256)
@@ -40,6 +43,12 @@ def _compile(source: str | bytes, name: str) -> CodeType:
     if not name.startswith(_LIBRARY):  # its endless loops all poll the hardware
         tree = _ChargeLoops().visit(tree)
     return compile(tree, name, "exec", dont_inherit=True)
+
+
+def _lacks(module: str, name: str) -> None:
+    raise AttributeError(
+        f"the simulated board has no {module}.{name}: if MicroPython has, use the emulated one"
+    )
 
 
 class Interpreter:
@@ -52,7 +61,7 @@ class Interpreter:
         self._standins: dict[str, ModuleType] = {}
         self._sources = {"<stdin>", "<string>"}
         self._builtins: dict[str, Any] = {
-            **vars(builtins),
+            **{name: each for name, each in vars(builtins).items() if name not in _THE_PCS_OWN},
             **viper.casts(cpu),
             _TICK: cpu.tick,
             "__import__": self._import,
@@ -103,7 +112,9 @@ class Interpreter:
         if name in STANDINS and name not in self._standins:
             build: Callable[[Context], dict[str, Any]] = STANDINS[name]
             self._standins[name] = ModuleType(name)
-            vars(self._standins[name]).update(build(self.context))
+            vars(self._standins[name]).update(
+                build(self.context), __getattr__=functools.partial(_lacks, name)
+            )
         return self._standins.get(name)
 
     def _import(
@@ -121,6 +132,8 @@ class Interpreter:
         if not names:
             return self._load(name.partition(".")[0])
         for wanted in names:
+            if module in self._standins.values() and wanted != "*":
+                getattr(module, wanted)  # says what is missing better than the import would
             if hasattr(module, "__path__") and wanted not in vars(module) and self._find(f"{name}.{wanted}"):
                 self._load(f"{name}.{wanted}")
         return module

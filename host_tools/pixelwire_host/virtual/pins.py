@@ -21,6 +21,7 @@ Watcher = Callable[[float], object]  # told the time of each edge
 class Pins:
     def __init__(self, mcu: Any, loops: LoopSkipper) -> None:
         self.levels = [0] * COUNT
+        self.last_edge_ns = [0.0] * COUNT
         self.changed: list[tuple[int, Any]] = []  # since the last `settle`
         self.watchers: list[list[Watcher]] = [[] for _ in range(COUNT)]
         self._gpio = mcu.gpio
@@ -67,6 +68,7 @@ class Pins:
             if level == levels[number]:
                 continue
             levels[number] = level
+            self.last_edge_ns[number] = time_ns
             pin = self._gpio[number]
             if loops.waiters or pin.irq_enable_mask or not pin._driven:
                 self._tell_listeners(pin, level)
@@ -95,7 +97,8 @@ class Probe:
 
     def __init__(self, pins: Pins, roles: dict[str, int], now_ns: Callable[[], float]) -> None:
         self._now_ns = now_ns
-        self._start_ns = now_ns()
+        now_ns()
+        self._start_ns = max(pins.last_edge_ns[number] for number in roles.values())  # a rest so far counts
         self._initial = {role: pins.levels[number] for role, number in roles.items()}
         self._edges: dict[str, list[float]] = {role: [] for role in roles}
         for role, number in roles.items():

@@ -21,7 +21,7 @@ class SimulatedBoard(VirtualBoard):
     name = "the simulated board"
 
     def __init__(self, files: dict[str, bytes] | None = None, folders: Sequence[Path] = ()) -> None:
-        self._storage = tempfile.TemporaryDirectory(prefix="pixelwire-")
+        self._storage = tempfile.TemporaryDirectory(prefix="pixelwire-", ignore_cleanup_errors=True)
         self._root = Path(self._storage.name)
         self._folders = folders
         for name, content in (library_files() | (files or {})).items():
@@ -37,9 +37,10 @@ class SimulatedBoard(VirtualBoard):
         self._launch(lambda: self.interpreter.execute(code))
 
     def poll(self, seconds: float) -> str:
-        if self.running:
+        if self._cpu.running:
             self._cpu.run(seconds)
-            self.running = self._cpu.running
+        self.running = self._cpu.running
+        self.has_timers = bool(self._cpu.alarms)
         output = "".join(self._cpu.stdout)
         self._cpu.stdout.clear()
         if traceback := self._traceback:

@@ -49,9 +49,9 @@ class SingleWireChain(Chain):
         self._dead: set[int] = set()
         self._demo_reported = False
 
-    def cut(self, before: int, *, backup_too: bool = True) -> None:
+    def cut(self, pixel: int, *, backup_too: bool = True) -> None:
         """Cut the data wire ahead of that pixel's chip."""
-        self._cuts[self._chip_of(before)] = backup_too
+        self._cuts[self._chip_of(pixel)] = backup_too
 
     def kill(self, pixel: int) -> None:
         """That pixel's chip goes dark and forwards nothing."""

@@ -126,7 +126,8 @@ def asm_pio(
 
     def assemble(function: Any) -> list[Any]:
         listing = _Listing()
-        FunctionType(function.__code__, listing.names(), None, function.__defaults__, function.__closure__)()
+        names = listing.names() | {"__builtins__": function.__builtins__}
+        FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)()
         side_pins = len(pin_states(sideset_init))
         optional = bool(side_pins) and any(each.level is None for each in listing.instructions)
         top = len(listing.instructions) - 1 if listing.wrap_top is None else listing.wrap_top

@@ -44,6 +44,7 @@ def _pin_class(memory: Memory) -> type:
 
     class Pin:
         IN, OUT, PULL_UP, PULL_DOWN = 0, 1, 1, 2
+        IRQ_FALLING, IRQ_RISING = 4, 8
         number: int
 
         def __new__(cls, name: Any, *_: Any, **__: Any) -> Any:
@@ -79,6 +80,9 @@ def _pin_class(memory: Memory) -> type:
                 return memory[_GPIO_IN] >> self.number & 1
             memory[_GPIO_OUT + (_SET if level else _CLEAR)] = 1 << self.number
             return None
+
+        def irq(self, *_: Any, **__: Any) -> None:
+            """Nobody presses a simulated button."""
 
         def on(self) -> None:
             self.value(1)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import random
+import time
 from typing import Any
 
 from .context import Context
 from .viper import viper
 
 _TICKS = 1 << 30
+_EPOCH = 1_609_459_200  # a Pico wakes on 1 January 2021
 _PICO_HEAP = 230_000
 
 
@@ -23,8 +25,9 @@ def build_time(context: Context) -> dict[str, Any]:
         "sleep": lambda seconds: cpu.spend(max(seconds * 1e9, 1)),
         "sleep_ms": lambda ms: cpu.spend(max(ms * 1e6, 1)),
         "sleep_us": lambda us: cpu.spend(max(us * 1e3, 1)),
-        "time": lambda: now(1e9),
-        "time_ns": lambda: now(1),
+        "time": lambda: _EPOCH + now(1e9),
+        "localtime": lambda seconds=None: time.gmtime(_EPOCH + now(1e9) if seconds is None else seconds)[:8],
+        "time_ns": lambda: _EPOCH * 10**9 + now(1),
         "ticks_ms": lambda: now(1e6) % _TICKS,
         "ticks_us": lambda: now(1e3) % _TICKS,
         "ticks_add": lambda ticks, delta: (ticks + delta) % _TICKS,
@@ -47,13 +50,20 @@ def build_micropython(context: Context) -> dict[str, Any]:
         "viper": viper,
         "asm_thumb": asm_thumb,
         "schedule": schedule,
+        "alloc_emergency_exception_buf": lambda _size: None,
         "kbd_intr": lambda byte: setattr(cpu, "interrupt_byte", byte),
     }
 
 
 def build_gc(context: Context) -> dict[str, Any]:
     """CPython's heap is not the board's, so this one always looks empty."""
-    return {"collect": lambda: context.cpu.spend(2e6), "mem_free": lambda: _PICO_HEAP}
+    return {
+        "collect": lambda: context.cpu.spend(2e6),
+        "mem_free": lambda: _PICO_HEAP,
+        "mem_alloc": lambda: 0,
+        "enable": lambda: None,
+        "disable": lambda: None,
+    }
 
 
 def build_random(_context: Context) -> dict[str, Any]:

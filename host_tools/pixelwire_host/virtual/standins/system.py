@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import stat
 import sys
 from types import SimpleNamespace
@@ -57,7 +58,7 @@ def build_sys(context: Context) -> dict[str, Any]:
         "path": context.search_path,
         "exit": sys.exit,
         "print_exception": lambda error: terminal.write(f"{type(error).__name__}: {error}\n"),
-        "stdout": SimpleNamespace(write=terminal.write, buffer=terminal),
+        **dict.fromkeys(("stdout", "stderr"), SimpleNamespace(write=terminal.write, buffer=terminal)),
         "stdin": SimpleNamespace(
             read=lambda size: terminal.read(size).decode(errors="replace"),
             readline=terminal.readline,
@@ -90,6 +91,7 @@ def build_os(context: Context) -> dict[str, Any]:
         "stat": status,
         "chdir": chdir,
         "getcwd": lambda: context.directory,
+        "urandom": random.Random(0).randbytes,
         "dupterm": dupterm,
         "dupterm_notify": lambda _: context.cpu.type(context.second_terminal.read()),
     }
