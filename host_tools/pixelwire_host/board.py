@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["physical", "emulated", "simulated"]
 
+IMPORT_S = 120  # for a program that compiles the library, which is slow on a port of `pixelwire emulate`
 _POLL_S = 0.05
 _MARK = "\x1e"  # no repr holds it
 

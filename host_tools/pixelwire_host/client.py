@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from pixelwire.layout import Layout
 
-from .board import Board
+from .board import IMPORT_S, Board
 from .errors import LinkError, PixelwireError
 from .verification import load_strips
 from .wiring import Wiring, stored_wiring
 
 _GREETING = b"AwA\x2a\xa2\x15hyperhdr"
-_START_S = 10
 
 
 def awa_frame(pixels: NDArray[np.uint8]) -> bytes:
@@ -62,7 +61,7 @@ class Streamer:
         self.board.start("__import__('pixelwire').stream.serve(_)")
         self.board.write(_GREETING)  # once it answers, a 0x03 among the pixels is no longer Ctrl-C
         answer = ""
-        for _ in range(_START_S * 50):
+        for _ in range(IMPORT_S * 50):
             answer += self.board.poll(0.02)
             if "Awa driver" in answer:
                 return

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pixelwire.chips import Chip
 
-from .board import Board
+from .board import IMPORT_S, Board
 from .chain import Chain
 from .errors import PixelwireError
 from .receivers import Pixel, receiver_for
@@ -19,7 +19,6 @@ from .trace import Signal, Trace
 Pattern = dict[int, Pixel]  # the pixels that are lit
 
 _CLOCKS_A_SAMPLE = 2  # edge_timer's
-_SILENCE_S = 60  # a slow DM412 takes long over a frame
 _AUTO_LATCH_EDGES = 16
 
 
@@ -44,7 +43,7 @@ def _record_pin(
     while True:
         skip = max(0, len(samples) - 1)  # one edge of overlap, as the pause between frames may vary
         call = f"record({(*setting, skip)}, {max(most_edges - skip, 64)}, {patterns!r})"
-        heading, *lines = board.run(f"__import__('pixelwire').selftest.{call}", _SILENCE_S).splitlines()
+        heading, *lines = board.run(f"__import__('pixelwire').selftest.{call}", IMPORT_S).splitlines()
         try:
             size, room = map(int, heading.split())
             window = np.cumsum(_unpack(lines)) + skip + np.arange(size)

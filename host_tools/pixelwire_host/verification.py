@@ -6,7 +6,7 @@ import random
 from dataclasses import dataclass, field
 from typing import Any
 
-from .board import Board
+from .board import IMPORT_S, Board
 from .chain import pixel_differences
 from .errors import DeviceError, PixelwireError
 from .flashing.library import differing_files
@@ -85,7 +85,7 @@ def patterns_for(strip: StripWiring) -> list[Pattern]:
 def load_strips(board: Board, wiring: Wiring) -> None:
     """Make the wiring's strips on the board, or find those that are there already, and call them `_`."""
     try:
-        board.run(f"_ = __import__('pixelwire').load({wiring.as_json()!r})", 30)
+        board.run(f"_ = __import__('pixelwire').load({wiring.as_json()!r})", IMPORT_S)
     except DeviceError as error:
         if "no module named 'pixelwire" in str(error):
             raise PixelwireError(f"{board.name} lacks the library: run `pixelwire flash`") from None

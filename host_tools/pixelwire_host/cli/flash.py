@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..board import IMPORT_S
 from ..errors import PixelwireError
 from .options import (
     BoardName,
@@ -131,5 +132,5 @@ def _prove(board: Board, wiring: Wiring) -> bool:
     from .verify import verify_and_report
 
     passed = verify_and_report(board, wiring)
-    board.run(_BLANK)
+    board.run(_BLANK, IMPORT_S)
     return passed

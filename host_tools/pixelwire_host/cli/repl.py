@@ -9,6 +9,7 @@ import warnings
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from ..board import IMPORT_S
 from ..errors import DeviceError, LinkError
 from . import options
 from .display import Display
@@ -40,7 +41,7 @@ def repl(
         store_on_virtual(board, wiring)
         display = Display(board, wiring)
         load_strips(board, wiring)
-        board.run("__import__('pixelwire').shell.bind(globals(), _)")
+        board.run("__import__('pixelwire').shell.bind(globals(), _)", IMPORT_S)
         names = [strip.name for strip in wiring.strips]
         console.print(f"On {board.name}: {', '.join(names)}. Try help({names[0]}).")
         if isinstance(board, SerialBoard) and board.kind == "physical" and sys.stdin.isatty():
