@@ -99,7 +99,8 @@ def test_an_example_lights_its_strip(pico, name):
     output = ""
     for _ in range(60):
         output += pico.poll(0.05)
-        if not pico.running or len({frame.data for frame in leds.frames}) > 2:
+        animated = name != "open_leds" and len({frame.data for frame in leds.frames}) > 2
+        if animated or not pico.running:
             break
     pico.interrupt()
     pico.run("import sys\nif 'asyncio' in sys.modules:\n    sys.modules['asyncio'].new_event_loop()")
