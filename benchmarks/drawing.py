@@ -87,7 +87,7 @@ panel, backwards = Matrix(s, 32, 32), s.segment(reverse=True)
 """
 _STRIPS = {"": f"Strip('sm16712p', 2, {N})", "DM412: ": f"DM412({N}, 2, 4, 5)"}
 
-# Its name, ours, theirs, and the target for 8-bit RGB.
+# Each row has a name, pixelwire's way, the built-in's way, and the lowest ratio that passes for 8-bit RGB.
 _OPERATIONS = (
     ("strip[i]", "read(s, n)", "read(np, n)", 2),
     ("read, change, write", "change(s, n)", "change(np, n)", 1.75),

@@ -6,10 +6,10 @@ from pixelwire_host.chain import Chain
 from pixelwire_host.virtual.emulated import EmulatedBoard
 
 CORRECTED = "brightness=0.5, gamma=2.2"
-_BIT_S, _RESET_S = 1200e-9, 200e-6  # SM16712P's least
+_BIT_S, _RESET_S = 1200e-9, 200e-6  # These are the shortest that SM16712P's datasheet allows.
 _SHORT_MS = 5
 
-# For the board: microseconds and heap bytes.
+# On the board, `cost(action)` returns the microseconds and the heap bytes that the call takes.
 COST = """
 import gc, time
 def cost(action):

@@ -35,7 +35,7 @@ def note_heap(_):
 machine.Pin({_BUTTON}, machine.Pin.IN, machine.Pin.PULL_UP).irq(note_heap, machine.Pin.IRQ_FALLING)
 """
 
-Packets = Callable[[bytes, int], list[bytes]]  # of a frame, and its number
+Packets = Callable[[bytes, int], list[bytes]]  # It makes the packets of a frame, given the frame's number.
 
 
 class Show:

@@ -31,7 +31,7 @@ def _preview(script: Path, seconds: float, flags: tuple[str, ...]) -> None:
 
 
 def cost(script: Path, flags: tuple[str, ...] = ()) -> float:
-    """CPU seconds for each of an endless script's. Starting the board counts, and the PC's imports do not."""
+    """Return the PC's CPU seconds for one second of an endless script, with the board's start but not the imports."""
     _preview(script, _WARM_UP_S, flags)
     began = time.process_time()
     _preview(script, _SECONDS, flags)
@@ -39,7 +39,7 @@ def cost(script: Path, flags: tuple[str, ...] = ()) -> float:
 
 
 def figures() -> dict[str, float]:
-    """By the example's name."""
+    """Return the cost of each example that has a target, by its file's name."""
     return {script.name: cost(script, flags) for script, flags in SCRIPTS.items()}
 
 

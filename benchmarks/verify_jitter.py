@@ -24,7 +24,10 @@ def _wiring(source: random.Random) -> Wiring:
 
 
 def false_failures(runs: int) -> list[str]:
-    """Every second delay lies within the jitter of a clock's edge, where it does most harm."""
+    """Verify that many random wirings, and return a line for each one that fails.
+
+    In every second run, the pad's delay lies within the jitter of a clock's edge, where it does most harm.
+    """
     failures = []
     for seed in range(runs):
         source = random.Random(seed)

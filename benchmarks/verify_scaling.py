@@ -13,7 +13,7 @@ MOST_RATIO = 12
 
 
 def verify_seconds() -> list[float]:
-    """This PC's CPU time for 400 and for 4,000 pixels, without the time to import and compile."""
+    """Return this PC's CPU seconds for 400 and for 4,000 pixels. A first short run does the importing."""
     seconds = []
     for n in (1, 400, 4000):
         with SimulatedBoard() as board:

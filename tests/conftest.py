@@ -52,7 +52,7 @@ def _borrowed_board(pytestconfig):
 
 @pytest.fixture(autouse=True)
 def _patience_with_the_emulator(request, monkeypatch):
-    """Behind a port it is timed by the PC's clock, and tests run side by side."""
+    """Lengthen the timeouts, since an emulator behind a port is timed by the PC's clock while other tests run."""
     if request.node.get_closest_marker("stock"):
         monkeypatch.setenv("PIXELWIRE_PATIENCE", os.environ.get("PIXELWIRE_PATIENCE", "10"))
 
@@ -95,12 +95,15 @@ def new_board(pytestconfig):
 
 @pytest.fixture
 def unix(tmp_path):
+    """A new unix port with an empty file system, behind a serial port."""
     with UnixBoard(tmp_path / "board") as unix:
         yield unix
 
 
 @dataclass
 class Outcome:
+    """A command's exit code, and what it printed to stdout and stderr."""
+
     code: int
     out: str
     err: str
@@ -109,7 +112,7 @@ class Outcome:
 @pytest.fixture
 def cli(capsys, monkeypatch):
     """Runs `pixelwire ARGS` in this process."""
-    # Or stderr would depend on the PC's load.
+    # Progress messages are turned off, or stderr would depend on the PC's load.
     monkeypatch.setattr("pixelwire_host.cli.shared.progress.QUIET_S", 3600)
 
     def run(*args):

@@ -99,16 +99,18 @@ for s in strips:
 @pytest.mark.parametrize(
     ("chip", "making", "pins"),
     [
+        ("sm16712p", "Strip('sm16712p', 2, 20)", {"pin": 2}),
+        ("dm412", "DM412(20, 2, 3)", {"cki": 2, "dai": 3}),
         ("tm1912", "Strip('tm1912', 2, 20)", {"pin": 2}),
         ("ws2812b", "NeoPixel(machine.Pin(2), 20)", {"pin": 2}),
     ],
-    ids=["keep-alive", "NeoPixel"],
+    ids=["Strip", "DM412", "keep-alive", "NeoPixel"],
 )
 def test_both_cores_show_at_once_and_no_frame_is_damaged(pico2, chip, making, pins):
     """Each core counts in one end's red. The cores truly run at once, so a frame may catch any mix of the counts."""
     middle = colours(18)
     pico2.run(f"""{PRELUDE}import _thread
-from pixelwire import NeoPixel
+from pixelwire import DM412, NeoPixel
 s, done = {making}, []
 s[1:19] = {middle}
 def count(end):

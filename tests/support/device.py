@@ -45,6 +45,7 @@ ALL_FREE = {"machines": 8, "instructions": 64, "channels": 12}
 
 
 def free(pico):
+    """Return how many state machines, PIO instructions and DMA channels are free on the board."""
     pico.run(_FREE)
     return pico.eval("_free()")
 
@@ -62,22 +63,25 @@ def clear_heap(pico):
 
 
 def colours(n, seed=1, channels=3, top=255):
+    """Return `n` random colours, which are the same ones for the same seed."""
     source = random.Random(seed)
     return [tuple(source.randint(0, top) for _ in range(channels)) for _ in range(n)]
 
 
 def span(chain, rule):
+    """Return the shortest and the longest time, in ns, that a chain has measured for a rule."""
     timing = chain.timings[rule]
     return timing.least, timing.most
 
 
 def refuses(pico, code, message):
+    """Check that the code raises an error on the board, whose text matches the pattern `message`."""
     with pytest.raises(DeviceError, match=message):
         pico.run(code)
 
 
 def allocated(pico, statement, setup=""):
-    """The heap bytes that a statement takes once it has run before. Only stock MicroPython can tell."""
+    """Return the heap bytes that a statement allocates after its first run. Only real MicroPython can tell."""
     pico.run(
         f"import gc\ndef _act():\n    {statement}\n{setup}\n_act()\ngc.collect()\n_before = _after = 0\n"
         "_before = gc.mem_alloc()\n_act()\n_act()\n_after = gc.mem_alloc()"

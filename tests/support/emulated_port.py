@@ -17,6 +17,7 @@ BIN = Path(sys.executable).parent
 
 @contextmanager
 def emulate(*arguments):
+    """Run `pixelwire emulate`, and yield its process, whose `address` is the port that it serves."""
     command = [BIN / "pixelwire", "emulate", *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -29,6 +30,7 @@ def emulate(*arguments):
 
 
 def read_until(descriptor, ending):
+    """Read from a file descriptor until these bytes have come, and return all that came."""
     data, deadline = b"", time.monotonic() + 300
     while ending not in data:
         assert select.select([descriptor], [], [], deadline - time.monotonic())[0], data
@@ -38,6 +40,7 @@ def read_until(descriptor, ending):
 
 @contextmanager
 def served(board):
+    """Serve an emulated board on a pseudo-terminal from a thread, and yield the terminal's path."""
     over = threading.Event()
 
     def serve():

@@ -14,7 +14,7 @@ _DISPLAY = 1  # DDP's destination
 
 
 def _device_file(name):
-    """The names that it defines. The rest of LedFx, which needs a sound card, is left out."""
+    """Return the names that a file in LedFx's `devices` defines. The rest of LedFx needs a sound card."""
     package = PathFinder.find_spec("ledfx", [str(Path(sys.prefix, "ledfx")), *sys.path])
     if package is None or package.origin is None:
         pytest.skip("needs LedFx's packet builders: `make ledfx` installs them")
@@ -24,12 +24,12 @@ def _device_file(name):
 
 
 def adalight_packet(pixels):
-    """What LedFx writes to a serial port. Its effects give it floats."""
+    """Return what LedFx writes to a serial port. The pixels become floats, as its effects would give."""
     return bytes(_device_file("packets")["build_adalight_packet"](np.array(pixels, float), "RGB"))
 
 
 def ddp_datagrams(pixels, frame_number):
-    """What LedFx sends for one frame. No socket is opened."""
+    """Return the datagrams that LedFx sends for one frame. No socket is opened."""
     datagrams = []
     recorder = SimpleNamespace(sendto=lambda datagram, _address: datagrams.append(bytes(datagram)))
     send_out = _device_file("ddp")["DDPDevice"].send_out

@@ -33,6 +33,7 @@ def shown(chain):
 
 
 def ddp(data=b"", offset=0, push=True, sequence=0, kind=RGB8, target=1, flags=0):
+    """Return a DDP packet. `kind` is its data type, and `target` is its destination id."""
     time_code = bytes(4) if flags & 0x10 else b""
     return (
         struct.pack(">BBBBIH", 0x40 | flags | push, sequence, kind, target, offset, len(data))
@@ -42,6 +43,7 @@ def ddp(data=b"", offset=0, push=True, sequence=0, kind=RGB8, target=1, flags=0)
 
 
 def ddp_query(target):
+    """Return a DDP query for that destination id."""
     return ddp(push=False, kind=0, target=target, flags=0x02)
 
 
@@ -57,6 +59,7 @@ def _root(vector, source, framing):
 
 
 def sacn(data, universe=1, sequence=0, *, priority=100, source=1, sync=0, options=0, start_code=0):
+    """Return an E1.31 data packet. `source` is the byte that fills its CID."""
     dmp = _layer(struct.pack(">BBHHHB", 2, 0xA1, 0, 1, len(data) + 1, start_code) + data)
     return _root(
         4, source, struct.pack(">I64sBHBBH", 2, b"test", priority, sync, sequence, options, universe) + dmp
@@ -64,14 +67,17 @@ def sacn(data, universe=1, sequence=0, *, priority=100, source=1, sync=0, option
 
 
 def sacn_sync(address, sequence=0):
+    """Return an E1.31 synchronisation packet."""
     return _root(8, 1, struct.pack(">IBHH", 1, sequence, address, 0))
 
 
 def art(opcode, body=b"\0\0"):
+    """Return an Art-Net packet with that opcode."""
     return b"Art-Net\0" + struct.pack("<H", opcode) + b"\x00\x0e" + body
 
 
 def art_dmx(data, universe=1, sequence=0):
+    """Return an ArtDmx packet."""
     return art(0x5000, struct.pack("<BBH", sequence, 0, universe) + struct.pack(">H", len(data)) + data)
 
 

@@ -13,13 +13,13 @@ from pixelwire_host.flashing.micropython.fresh_start import start_afresh
 from pixelwire_host.flashing.micropython.running import identify
 from pixelwire_host.wiring import STORED_PATH
 
-_POWER_ON_HZ = 125_000_000  # which the virtual boards start at
+_POWER_ON_HZ = 125_000_000  # The virtual boards start at this clock too.
 _LISTING = "__import__('os').listdir('/')"
 
 
 @contextmanager
 def borrowed(port):
-    """The board must hold this checkout's library. It gets its wiring back, and loses the tests' files."""
+    """Check that the board has this checkout's library. Afterwards, restore its wiring and remove the tests' files."""
     try:
         with open_board(port) as board:
             if identify(board).is_rp2:

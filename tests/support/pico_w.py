@@ -15,7 +15,7 @@ NETWORK, PASSWORD = "Zoë's 🏠", "a \"b\" 'c' \\n %s é"
 
 
 def firmware():
-    """Skips without the Pico W's image. Another version must not stand in for that of PIXELWIRE_UF2."""
+    """Return the Pico W's firmware, or skip the test if there is none of the version that is being tested."""
     spec = get_board("pico_w")
     try:
         found = read_firmware(stock_image(spec))
@@ -27,6 +27,7 @@ def firmware():
 
 
 def wifi_wiring(strips, stream=False, **wifi):
+    """Return a Pico W's wiring with these strips. The other keywords go in its `[wifi]` table."""
     table = {"network": NETWORK, "hostname": "porch", **wifi}
     return Wiring.from_json(
         {"version": 2, "board": "pico_w", "stream": stream, "wifi": table, "strips": strips}
@@ -34,7 +35,7 @@ def wifi_wiring(strips, stream=False, **wifi):
 
 
 def flashed(wiring, scripts=False):
-    """Its radio is off, unless `scripts` has main.py start it."""
+    """Return a Pico W that stores the wiring. Its radio is off, unless `scripts` adds a main.py that starts it."""
     files = contents(wiring, Build({}), PASSWORD.encode())
     if scripts:
         files |= plan_power_on(wiring, (), None).scripts

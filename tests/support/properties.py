@@ -15,6 +15,7 @@ SPLICES = st.lists(
 
 
 def examples(count):
+    """Return a decorator that has Hypothesis try `count` examples, which are the same in every run."""
     return settings(
         max_examples=count,
         derandomize=True,
@@ -25,10 +26,10 @@ def examples(count):
 
 
 def assert_survives(splices, content, read):
-    """Read after that damage, the file gives a sound trace or a one-line refusal."""
+    """Damage a file with `splices`, and check that `read` gives either a sound trace or a one-line error."""
     content = bytearray(content)
     for place, length, junk in splices:
-        at = int(place**2 * len(content))  # so more often in the heading
+        at = int(place**2 * len(content))  # Squaring puts more of the damage in the heading.
         content[at : at + length] = junk
     try:
         trace = read(content)

@@ -12,6 +12,7 @@ _MOST_KEPT_BYTES = 148_000
 
 @pytest.fixture
 def simulated():
+    """A new simulated board, whichever kind the `pico` fixture has."""
     with SimulatedBoard() as board:
         yield board
 

@@ -17,7 +17,7 @@ MODULES = ("_rp2040", "_simulator", "_cortex_m0_core", "_simulation_clock")
 
 
 def rebuild(native):
-    """Nothing in the folder `native` changes unless every module compiles."""
+    """Compile the modules in the folder `native`. Nothing there changes unless every one of them compiles."""
     extensions = [Extension(name, [str(native / f"{name}.c")]) for name in MODULES]
     build = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
     with tempfile.TemporaryDirectory() as folder:

@@ -32,6 +32,6 @@ STORED = {
 
 
 def by_flash(paths):
-    """Those of the modules, with the manifest, the wiring and the scripts that `flash` wrote."""
+    """Return the modules at these paths, with the manifest, the wiring and the scripts that `flash` wrote."""
     manifest = "".join(f"{path}\n" for path in sorted(paths)).encode()
     return {path: BY_MIP[path] for path in paths} | {"lib/pixelwire.manifest": manifest} | STORED

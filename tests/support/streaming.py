@@ -13,18 +13,22 @@ HELLO = bytes.fromhex("41 77 41 2A A2 15") + b"hyperhdr"
 
 
 def counted(magic, count):
+    """Return the header that Adalight and AWA share, which is a magic word, a count and a check byte."""
     return magic + bytes([count >> 8, count & 255, (count >> 8) ^ (count & 255) ^ 0x55])
 
 
 def adalight(pixels):
+    """Return an Adalight frame, whose header counts one pixel fewer than it has."""
     return counted(b"Ada", len(pixels) - 1) + flat(pixels)
 
 
 def adalight_n(pixels):
+    """Return an Adalight frame from a sender that counts all its pixels in the header."""
     return counted(b"Ada", len(pixels)) + flat(pixels)
 
 
 def awa(pixels, magic=b"Awa", calibration=b""):
+    """Return a frame of HyperHDR's AWA format, with its three checksums."""
     first = second = third = 0
     for position, byte in enumerate(flat(pixels) + calibration):
         first = (first + byte) % 255
@@ -35,10 +39,12 @@ def awa(pixels, magic=b"Awa", calibration=b""):
 
 
 def awa_calibrated(pixels):
+    """Return an AWA frame that ends with white calibration bytes."""
     return awa(pixels, b"AwA", b"\xff\xb0\xa0\x03")
 
 
 def tpm2(pixels):
+    """Return a TPM2 data frame."""
     return b"\xc9\xda" + (3 * len(pixels)).to_bytes(2) + flat(pixels) + b"\x36"
 
 
@@ -115,6 +121,7 @@ class FastPortSender:
         self.greet()
 
     def greet(self):
+        """Open the fast port once it appears, and send hellos until the board answers."""
         for _ in range(200):
             assert output_within(self.pico, 0.01) == ""
             if self.port and b"Awa driver" in self.port.read():

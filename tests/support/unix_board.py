@@ -11,6 +11,7 @@ END_OF_PROGRAM = b"\x04"
 
 
 def raw_pty():
+    """Return both ends of a new pseudo-terminal that passes bytes unchanged."""
     import tty
 
     master, slave = os.openpty()
@@ -23,7 +24,7 @@ def _environment(root, folders=()):
 
 
 def run_afresh(root, code):
-    """What a program prints on that file system after a restart."""
+    """Run a program in a new unix port whose file system is the folder `root`, and return what it prints."""
     done = subprocess.run(
         [MICROPYTHON, "-c", code],
         cwd=root,
@@ -36,21 +37,24 @@ def run_afresh(root, code):
 
 
 def tree(root):
+    """Return the contents of every file under a folder, by relative path."""
     return {
         path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()
     }
 
 
 def write_tree(root, files):
+    """Write files under a folder, from their contents by relative path."""
     for name, content in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_bytes(content)
 
 
 class UnixBoard:
-    """`port` is its serial port. The plug is pulled while program number `unplug_at` is being sent.
+    """A running unix port, whose serial port is `port` and whose file system is the folder `root`.
 
-    The one that a `SerialBoard` sends as it connects is number 0. Imports look in the PC's `folders` too.
+    The plug is pulled while program number `unplug_at` is being sent, where the one that a `SerialBoard` sends as it
+    connects is number 0. Imports look in the PC's `folders` too.
     """
 
     def __init__(self, root, unplug_at=None, folders=()):

@@ -31,16 +31,18 @@ sys.modules["os"] = Watched()
 
 @contextmanager
 def connected(root, unplug_at=None):
+    """Yield a SerialBoard that is connected to a new UnixBoard."""
     with UnixBoard(root, unplug_at) as unix, SerialBoard(unix.port) as board:
         yield board
 
 
 def power_on(root):
+    """Run the board's boot.py and main.py in a new unix port, and return what they print."""
     scripts = [name for name in ("boot.py", "main.py") if (root / name).exists()]
     return run_afresh(root, f"for name in {scripts}: exec(open(name).read())")
 
 
 def lose_power_at(board, step):
-    """Between two changes to the file system, even within one program."""
+    """Have the unix port die just before its change number `step` to the file system, even within a program."""
     die = f"Watched.calls == {step} and os.system('kill -9 $PPID')"
     board.run(WATCH_OS % (("rename", "remove", "mkdir", "rmdir"), die))
