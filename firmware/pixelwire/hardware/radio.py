@@ -30,7 +30,10 @@ def check_pin(role: str, number: int) -> None:
 def sparing(
     numbers: "Iterator[int]", program: "Program", in_use: "list[StateMachine]", may_crowd: bool
 ) -> "Iterator[int]":
-    """Yield those of `numbers` that can run the program and leave the radio room, and with `may_crowd` the rest."""
+    """Yield the state machines among `numbers` that can run `program` and still leave the radio what it needs.
+
+    `in_use` are the state machines that pixelwire has already. With `may_crowd`, the others are yielded afterwards.
+    """
     programs = [each.program for each in in_use if each.block == _BLOCK] + [program]
     lengths = {id(each): len(each[0]) for each in programs}  # A shared program counts once.
     fits = sum(lengths.values()) <= _OTHER_INSTRUCTIONS

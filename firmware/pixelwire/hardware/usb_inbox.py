@@ -36,8 +36,8 @@ _PACKET_SHIFT = const(6)  # Shifting by this divides by PACKET_BYTES, and is qui
 _PACKET_WORDS = const(16)
 _LARGEST_BUFFER = const(4096)  # This takes 7 ms to fill, which covers a show().
 _SMALLEST_BUFFER = const(512)
-_MARK = const(0x2B7E1516)  # Any word will do that pictures do not favour.
-_OPEN = const(-1)
+_MARK = const(0x2B7E1516)  # This can be any word that is unlikely to occur in a picture.
+_OPEN = const(-1)  # This stands for the length of a buffer that has not been closed.
 
 
 def _two_buffers(size: int) -> "tuple[bytearray, bytearray]":
@@ -65,7 +65,7 @@ class Inbox:
         self._filling = self._reading = 0  # indexes into _buffers
         self._taken = 0  # the bytes of the buffer being read that the reader has had
         self._available = 0  # the bytes of it that are known to have come, while it is open
-        self._submitted = False
+        self._submitted = False  # whether a transfer is under way
         self._copy: "Copy | None" = None
 
     # These are called by the reader.
@@ -132,6 +132,7 @@ class Inbox:
 
     @micropython.native
     def _close(self, length: int) -> None:
+        """Close the buffer being filled at `length` bytes, and start on the other if it is free."""
         self._lengths[self._filling] = length
         self._filling ^= 1
         self._submitted = False
@@ -141,11 +142,13 @@ class Inbox:
 
     @micropython.native
     def _discard_closed(self) -> None:
+        """Throw away what the closed buffers hold."""
         while self._lengths[self._reading] != _OPEN:
             self._release()
 
     @micropython.native
     def _release(self) -> None:
+        """Give the buffer being read back to be filled, and go on to read the other."""
         self._recycle(self._buffers[self._reading])
         self._lengths[self._reading] = _OPEN
         self._reading ^= 1

@@ -188,7 +188,7 @@ def tidy_up(scope: "dict[str, object]", clock_hz: int) -> None:
     machine.freq(clock_hz)
     scope.clear()
     scope["__name__"] = "__main__"
-    gc.collect()
+    _collect_before_next_import()
 
 
 def level(pin: int) -> int:
@@ -205,7 +205,7 @@ def record(
     from . import selftest
 
     selftest.record(setting, edges, patterns)
-    gc.collect()  # Otherwise the next import would be strewn among the garbage, and leave the heap in small gaps.
+    _collect_before_next_import()
 
 
 def start_watchdog(timeout_ms: int) -> None:
@@ -266,7 +266,7 @@ def serve(strips: "Strips", fast: bool) -> None:
     try:
         stream.serve(strips, fast=fast)
     finally:
-        gc.collect()  # as after `record`
+        _collect_before_next_import()
 
 
 def stream_counts() -> "tuple[int, int]":
@@ -274,3 +274,12 @@ def stream_counts() -> "tuple[int, int]":
     from .. import stream
 
     return stream.counts.frames, stream.counts.dropped
+
+
+def _collect_before_next_import() -> None:
+    """Collect the garbage of a request that has let go of large buffers.
+
+    MicroPython collects only when the heap is full, and never moves an object. A module that was imported before
+    then would stay strewn among the garbage, and leave no large gap for a later buffer.
+    """
+    gc.collect()

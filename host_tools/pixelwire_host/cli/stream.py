@@ -79,10 +79,15 @@ def stream(
             )
     keeps_time = bool(sequence) and fps is None
 
+    def seconds_for(own_seconds: float) -> float:
+        if fps is None:
+            return own_seconds
+        return 1 / fps if fps else 0
+
     def laps_of(sequence: Fseq, strips: Sequence[Shaped]) -> Iterator[Frame]:
         for _ in range(repeat) if repeat else itertools.count():
             for levels, ms in sequence_frames(sequence, strips, start_channel or 1):
-                yield levels[:, :_STREAMED_CHANNELS], ms / 1000 if fps is None else fps and 1 / fps
+                yield levels[:, :_STREAMED_CHANNELS], seconds_for(ms / 1000)
 
     def frames_for(strips: Sequence[Shaped]) -> Iterator[Frame]:
         if sequence:
@@ -93,7 +98,7 @@ def stream(
                 if layout
                 else frames_for_strips(file, strips)
             )
-        timed = [(levels, seconds if fps is None else fps and 1 / fps) for levels, seconds in frames]
+        timed = [(levels, seconds_for(seconds)) for levels, seconds in frames]
         return itertools.chain.from_iterable(
             itertools.repeat(timed, repeat) if repeat else itertools.repeat(timed)
         )

@@ -110,7 +110,8 @@ class Streamer:
         """Send one frame, and return when the boards can take the next.
 
         `frame` holds whole levels from 0 to 255, in the shape (pixels, 3), or with a layout (height, width, 3).
-        A fourth channel is white. Pixels beyond a short frame stay as they are. Any other frame raises ValueError.
+        A fourth channel is white, or warm white on a strip with two whites, whose cold white is turned off. Pixels
+        beyond a short frame stay as they are. Any other frame raises ValueError.
         """
         pixels = self._in_wire_order(np.asarray(frame))
         shares = []

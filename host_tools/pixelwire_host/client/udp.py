@@ -66,7 +66,7 @@ class Udp:
                 f"the name {address.host} is not known on this network: use the address that `pixelwire flash` printed"
             ) from None
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        if self.peer[0].startswith("127."):
+        if self.peer[0].startswith("127."):  # A simulated board needs no socket that the network can reach.
             self._socket.bind(("127.0.0.1", 0))
 
     def send(self, datagram: bytes) -> None:

@@ -77,7 +77,7 @@ class Ddp(UdpProtocol):
         self._filter = SequenceFilter(_LAST_SEQUENCE, _SEQUENCE_WINDOW)
         self._last_offset = -1
         self._sequence_at_push = 0
-        self._push_ticks = 0  # until the pixels are shown with no push, or 0 if all have been shown
+        self._push_ticks = 0  # the ticks left to wait for a push, or 0 if no data is waiting
         self._first_offset = self._first_length = 0  # of the lowest packet that has not been shown
 
     @micropython.viper
@@ -163,18 +163,19 @@ class Ddp(UdpProtocol):
         counts.incomplete += 1
 
     def _answer(self, target: int) -> None:
+        """Answer a query of the id `target`, if it is the status or the configuration."""
         udp = self.udp
         if target != _STATUS and target != _CONFIG:
             counts.foreign += 1
         elif not udp.peer:
-            udp.wants_peer = True  # Whoever it was will ask again.
+            udp.wants_peer = True  # The sender is unknown, so its repeat of the query is answered.
         elif udp.may_reply():
             content = {"status": self._status()} if target == _STATUS else {"config": self._config()}
             text = json.dumps(content, separators=(",", ":")).encode()
             header = bytes((_VERSION_1 | _REPLY | _PUSH, 0, 0, target, 0, 0, 0, 0))
-            if (
-                target == _CONFIG
-            ):  # A sender starts when it has this, and a collection then would lose its packets.
+            if target == _CONFIG:
+                # A sender starts as soon as it has this reply, and the first packet of a stream is read with an
+                # allocation. If that had to collect garbage, the packets behind it would overflow the socket.
                 gc.collect()
             udp.send(header + len(text).to_bytes(2, "big") + text, udp.peer)
 

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from ...hints import Drawable
     from .patch import Shape
 
-AS_THE_STRIP = const(0)  # As a packet's channels or width, this stands for each strip's own.
+AS_THE_STRIP = const(0)  # Given as a packet's channels or width, this means that of each strip.
 
-# Viper reads arrays fastest, so each strip or segment is described by these words. Places are in bytes.
+# Viper reads arrays fastest, so each strip or segment is described by an array with these indexes. Places are in bytes.
 _N = const(0)
 _FIRST = const(1)  # pixel 0's place in the strip's buffer
 _STEP = const(2)  # from one pixel to the next, with no sign

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .patch import Patch
 
 _TICK_MS = const(100)  # Every timeout in this folder is counted in these ticks.
-_IDLE_TICKS = const(10)  # After this many with no pixel data, reads may allocate.
+_IDLE_TICKS = const(10)  # After this many ticks with no pixel data, a read may allocate.
 
 
 class Listener:
@@ -51,6 +51,7 @@ class Listener:
             self._close()
 
     def _close(self) -> None:
+        """Show any prepared frame and close the sockets, with Ctrl-C off while the radio leaves its groups."""
         kbd_intr(-1)  # `uninterrupted` would swallow the Ctrl-A that a tool sends after its Ctrl-C.
         try:
             self._frame_sync.flush()
@@ -60,6 +61,7 @@ class Listener:
             kbd_intr(3)
 
     def _loop(self) -> None:
+        """Wait for packets and hand each to its protocol, but wake in time for each due frame and each tick."""
         frame_sync, poller = self._frame_sync, select.poll()
         by_socket = {protocol.udp.socket: protocol for protocol in self._protocols}
         for socket in by_socket:
@@ -79,6 +81,7 @@ class Listener:
                     self._ticks_until_idle = _IDLE_TICKS
 
     def _tick(self) -> None:
+        """Count down every timeout, keep the link up, and join the multicast groups that sACN needs."""
         if self._ticks_until_idle:
             self._ticks_until_idle -= 1
         for protocol in self._protocols:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     Shape = tuple[int, int, int]
 
 UNIVERSE_SLOTS = 512
-LAST_UNIVERSE = 63_999  # This is sACN's. Art-Net's end at 32,767.
+LAST_UNIVERSE = 63_999  # This is sACN's highest universe. Art-Net's highest is 32,767.
 QUEUED_DATAGRAMS = 4  # A socket on the board holds this many, and loses the rest of a burst.
 _DDP_DATA_BYTES = 1440  # in a full packet
 

@@ -158,9 +158,9 @@ class Sacn(UdpProtocol):
         elif check_verdict(
             self._sources.admit(index, data, at + _CID, data[at + _SEQUENCE], data[at + _PRIORITY])
         ):
-            address = (
-                ((data[at + _SYNC_ADDRESS] << 8) | data[at + _SYNC_ADDRESS + 1]) if self._obey_sync else 0
-            )
+            address = 0
+            if self._obey_sync:
+                address = (data[at + _SYNC_ADDRESS] << 8) | data[at + _SYNC_ADDRESS + 1]
             self._awaited, self._data_ticks = address, LOSS_TICKS
             # Once sync packets have come, their loss freezes the picture unless the source says otherwise.
             held = 0 < address == self._synchronized and (

@@ -132,7 +132,7 @@ class UdpSocket:
             pass
 
     def tick(self) -> None:
-        """Renew the allowance of replies, less what a long answer has overdrawn."""
+        """Renew the allowance of replies. Any that were sent beyond the last allowance count against the new one."""
         self._replies_left = min(self._replies_left, 0) + _REPLIES_A_TICK
 
     def join(self, group: bytes) -> bool:
@@ -170,6 +170,7 @@ class UdpSocket:
         self._last_callback_us = ticks_us()
 
     def _handle_one(self, protocol: UdpProtocol, data: bytes) -> bool:
+        """Handle a datagram that was read on its own, and return what `receive` does."""
         end, has_pixels = len(data), False
         if not end or protocol.find_header(data, 0, end):
             counts.foreign += 1
@@ -219,6 +220,7 @@ class UdpSocket:
         return has_pixels
 
     def _mark_read(self, datagrams: int) -> None:
+        """Take that many datagrams off the count of those that are unread."""
         # No jump lies between the read of the count and its write, so a callback cannot come between them.
         self._unread -= datagrams
         if self._unread < 0:

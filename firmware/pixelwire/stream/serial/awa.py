@@ -50,6 +50,7 @@ def _add_to_sums(position: int, sums: object, chunk: object) -> int:
 
 
 def _is_handshake(header: bytearray) -> bool:
+    """Return whether a header is `AwA`, the count 0x2AA2, and HyperHDR's hello or goodbye."""
     return header[3] == 0x2A and header[4] == 0xA2 and header[2] == 0x41 and header[5] in _ANSWERS
 
 

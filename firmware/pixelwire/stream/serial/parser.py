@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         """A serial port, as the parser needs it."""
 
         def wait_for(self, buffer: bytearray, size: int) -> int:
-            """Read `size` bytes into `buffer` with no time limit, and return that number."""
+            """Read up to `size` bytes into `buffer`, and return how many came. It waits for ever for the first."""
 
         def read(self, buffer: memoryview, size: int) -> int:
             """Read up to `size` bytes, CHUNK_BYTES at most. Return how many came before a silence."""
@@ -65,7 +65,8 @@ class Parser:
     """Slides a window over the input, and hands each header that it finds to its format.
 
     The first `held` bytes of `window` have been read from the transport but not yet used. A format sets
-    `spare_pixel_may_follow` if three more bytes may belong to the frame that it has shown, and are then no noise.
+    `spare_pixel_may_follow` if the frame that it has shown may have one more pixel, beyond the run. Those three
+    bytes are then not counted as noise.
     """
 
     def __init__(
@@ -188,15 +189,18 @@ class Parser:
         )
 
     def _noise_is_spare_pixel(self) -> bool:
+        """Return whether the noise so far is just the extra pixel that may follow an Adalight frame."""
         return self.spare_pixel_may_follow and self._noise_length == _RGB_BYTES
 
     def _discard_byte(self) -> None:
+        """Move the window's first byte to the present run of noise."""
         if self._noise_length < _MOST_KEYS:
             self._noise[self._noise_length] = self.window[0]
         self._noise_length += 1
         self.shift(1)
 
     def _end_noise(self) -> None:
+        """End the present run of noise, and count it unless it was empty or a spare pixel."""
         self._spare_pixel_followed = self._noise_is_spare_pixel()
         if self._noise_length and not self._spare_pixel_followed:
             counts.noise += 1

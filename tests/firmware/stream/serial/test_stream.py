@@ -224,6 +224,24 @@ def test_an_rgb_frame_turns_white_off(pico):
     leds.assert_shows(TWO)
 
 
+def test_a_frames_white_is_the_warm_one_of_two_and_the_cold_one_goes_off(simulated):
+    leds = simulated.attach("ws2805", 2, 2)
+    serve(simulated, "Strip('ws2805', 2, 2)\nstrips.fill((9, 9, 9, 9, 9))")
+    send(simulated, awa([(1, 2, 3, 4), (5, 6, 7, 8)], b"AWa"))
+    assert leds.pixels == [(1, 2, 3, 4, 0), (5, 6, 7, 8, 0)]
+    send(simulated, tpm2(TWO))
+    assert leds.pixels == [(*pixel, 0, 0) for pixel in TWO]
+
+
+def test_the_streamer_sends_four_of_five_channels_and_refuses_the_fifth(simulated):
+    leds = simulated.attach("ws2805", 2, 1)
+    with Streamer(simulated, one_strip("ws2805", 2, 1)) as streamer:
+        streamer.send([[1, 2, 3, 4]])
+        with pytest.raises(ValueError, match=r"must be \(1, 3\) or \(1, 4\), not \(1, 5\)"):
+            streamer.send([[1, 2, 3, 4, 5]])
+    assert leds.pixels == [(1, 2, 3, 4, 0)]
+
+
 def test_white_goes_off_on_a_strip_that_only_a_later_frame_reaches(pico):
     leds = pico.attach("sk6812_rgbw", 3, 1)
     serve(pico, "[Strip('sk6812_rgbw', pin, 1) for pin in (2, 3)]\nstrips[1].fill((0, 0, 0, 200))")
