@@ -83,6 +83,7 @@ def build_micropython(context: Context) -> dict[str, Any]:
         "heap_unlock": heap_unlock,
         "alloc_emergency_exception_buf": lambda _size: None,
         "mem_info": lambda _verbose=None: cpu.stdout.append(f"GC: total: {_PICO_HEAP}, used: 0\n"),
+        "stack_use": lambda: 0,
         "opt_level": lambda level=None: 0 if level is None else None,
         "kbd_intr": lambda byte: setattr(cpu, "interrupt_byte", byte),
     }
