@@ -11,6 +11,12 @@ r5: _Name
 r6: _Name
 r7: _Name
 r12: _Name
+any_left: _Name
+cool: _Name
+level_done: _Name
+next_byte: _Name
+rounded: _Name
+store: _Name
 byte: _Name
 choose: _Name
 done: _Name

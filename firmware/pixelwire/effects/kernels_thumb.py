@@ -21,21 +21,21 @@ def pick_bytes(r0, r1, r2, r3):  # type: ignore[no-untyped-def]  # the assembler
     ldr(r6, [r3, 4])  # the step
     ldr(r5, [r3, 16])  # a pixel's size
     ldr(r3, [r3, 20])  # the row's length
-    b(choose)
-    label(next_level)
+    b(any_left)
+    label(next_pixel)
     ldrh(r4, [r1, 0])
     cmp(r4, r3)
-    bcs(done)
+    bcs(pixel_done)
     mul(r4, r5)
     add(r4, r4, r2)
     ldrb(r4, [r4, 0])
     strb(r4, [r0, 0])
-    label(done)
+    label(pixel_done)
     add(r0, r0, r6)
     add(r1, 2)
-    label(choose)
+    label(any_left)
     sub(r7, 1)
-    bge(next_level)
+    bge(next_pixel)
     mov(r0, 0)
 
 
@@ -47,8 +47,8 @@ def paint_between(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     ldr(r4, [r3, 20])
     add(r2, r2, r4)
     ldr(r7, [r3, 0])  # pixels left
-    b(choose)
-    label(next_level)
+    b(any_left)
+    label(next_pixel)
     ldrh(r4, [r1, 0])
     ldr(r5, [r3, 4])
     add(r4, r4, r5)  # the shade
@@ -59,7 +59,7 @@ def paint_between(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     add(r5, r5, r2)
     add(r6, r6, r5)
     ldrh(r5, [r5, 0])  # that entry's level
-    ldrh(r6, [r6, 0])  # and the next one's
+    ldrh(r6, [r6, 0])  # the next entry's level
     sub(r6, r6, r5)
     lsl(r4, r4, 24)
     lsr(r4, r4, 24)  # the share of the way between them
@@ -70,23 +70,23 @@ def paint_between(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     ldr(r4, [r3, 16])
     add(r0, r0, r4)
     add(r1, 2)
-    label(choose)
+    label(any_left)
     sub(r7, 1)
-    bge(next_level)
+    bge(next_pixel)
     mov(r0, 0)
 
 
 @micropython.asm_thumb
 def burn(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     """Move the heat up and cool it. r0 is the heats, r1 their count, r2 the cooling and r3 the seed."""
-    ldr(r7, [r3, 0])  # the noise
-    b(choose)
-    label(next_level)
+    ldr(r7, [r3, 0])  # the random number
+    b(any_left)
+    label(next_pixel)
     add(r6, r0, r1)
     ldrb(r4, [r6, 0])
     cmp(r1, 1)
-    bls(byte)
-    sub(r6, 2)  # The level is the mean of the two below, rounded by bit 3 of the noise.
+    bls(cool)
+    sub(r6, 2)  # The heat is the mean of the two below, rounded by bit 3 of the random number.
     ldrb(r4, [r6, 0])
     ldrb(r5, [r6, 1])
     add(r4, r4, r5)
@@ -94,7 +94,7 @@ def burn(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     lsr(r5, r5, 31)
     add(r4, r4, r5)
     lsr(r4, r4, 1)
-    label(byte)
+    label(cool)
     mov(r5, 25173 >> 8)  # An instruction holds only one byte of a constant.
     lsl(r5, r5, 8)
     add(r5, 25173 & 255)
@@ -113,13 +113,13 @@ def burn(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     add(r5, r5, r6)
     lsr(r5, r5, 8)
     sub(r4, r4, r5)
-    bge(done)
+    bge(store)
     mov(r4, 0)
-    label(done)
+    label(store)
     add(r6, r0, r1)
     strb(r4, [r6, 0])
-    label(choose)
+    label(any_left)
     sub(r1, 1)
-    bge(next_level)
+    bge(next_pixel)
     str(r7, [r3, 0])
     mov(r0, 0)

@@ -13,10 +13,11 @@ if TYPE_CHECKING:
 
 @micropython.viper
 def pick_bytes(target: object, positions: object, row: object, terms: object) -> int:
-    """Copy to each pixel one byte of the pixel that a row has at its position. One beyond the row is passed over.
+    """Set one byte of each pixel `i` of `target` from the pixel `positions[i]` of `row`.
 
-    The terms are, in bytes, the first place to write (0) and the step (1); the count (2); in bytes, the place to read
-    within a pixel of the row (3) and such a pixel's size (4); and the row's length (5).
+    A pixel whose position is beyond the row is left as it is. The terms are the offset of the first byte to write
+    (0), the bytes from one write to the next (1), the number of pixels to write (2), which byte of a row's pixel to
+    read (3), the bytes in such a pixel (4), and the number of pixels in the row (5).
     """
     written, read = ptr8(target), ptr8(row)
     position, term = ptr16(positions), ptr32(terms)
@@ -30,10 +31,10 @@ def pick_bytes(target: object, positions: object, row: object, terms: object) ->
 
 @micropython.viper
 def paint_between(target: object, shades: object, table: object, terms: object) -> int:
-    """Give one 16-bit channel of each pixel the level at its shade, plus an offset, in a table of 257 colours.
+    """Set one 16-bit channel of each pixel from a table of 257 colours, mixing the two entries around its shade.
 
-    The terms are the count (0) and the offset (1); and, in bytes, a colour's size (2), the first place to write (3),
-    the step (4), and the channel's place within a colour (5).
+    The terms are the number of pixels (0), and an offset that is added to every shade (1). The rest are in bytes: a
+    colour's size (2), the first place to write (3), the step to the next (4), and the channel's place in a colour (5).
     """
     level, entry = ptr16(target), ptr16(table)
     shade_of, term = ptr16(shades), ptr32(terms)
@@ -51,20 +52,21 @@ def paint_between(target: object, shades: object, table: object, terms: object) 
 def burn(heats: object, count: int, cooling: int, seed: object) -> int:
     """Move the heat one step up the strip, and cool each pixel at random by up to `cooling` 256ths of a level.
 
-    `seed` holds the state of a 16-bit linear congruential generator from one frame to the next.
+    `heats` has a byte for each of `count` pixels. `seed` holds the state of a 16-bit linear congruential generator
+    from one frame to the next.
     """
     heat, state = ptr8(heats), ptr32(seed)
-    noise = state[0]
+    random = state[0]
     pixel = count - 1
     while pixel >= 0:
         level = heat[pixel]
         if pixel > 1:
-            level = (heat[pixel - 1] + heat[pixel - 2] + ((noise >> 3) & 1)) >> 1
-        noise = (noise * 25173 + 13849) & 0xFFFF
-        loss = ((noise >> 8) * cooling) >> 8
-        # The loss is rounded at random, so that one of under a level counts too.
-        level -= (loss + (noise & 255)) >> 8
+            level = (heat[pixel - 1] + heat[pixel - 2] + ((random >> 3) & 1)) >> 1
+        random = (random * 25173 + 13849) & 0xFFFF
+        loss = ((random >> 8) * cooling) >> 8
+        # The loss is rounded at random, so that a loss of less than one level still cools on average.
+        level -= (loss + (random & 255)) >> 8
         heat[pixel] = level if level > 0 else 0
         pixel -= 1
-    state[0] = noise
+    state[0] = random
     return 0

@@ -22,7 +22,7 @@ def line(r0, r1):  # type: ignore[no-untyped-def]  # the assembler takes no anno
     add(r0, r0, r4)
     ldr(r7, [r1, 8])  # levels left
     ldr(r4, [r1, 12])  # the level
-    ldr(r5, [r1, 16])  # and its remainder
+    ldr(r5, [r1, 16])  # the level's remainder
     label(next_level)
     strb(r4, [r0, 0])
     ldr(r6, [r1, 4])
@@ -33,10 +33,10 @@ def line(r0, r1):  # type: ignore[no-untyped-def]  # the assembler takes no anno
     add(r5, r5, r6)
     ldr(r6, [r1, 28])
     cmp(r5, r6)
-    bcc(choose)
+    bcc(level_done)
     sub(r5, r5, r6)
     add(r4, 1)
-    label(choose)
+    label(level_done)
     sub(r7, 1)
     bne(next_level)
     mov(r0, 0)
@@ -50,7 +50,7 @@ def mix(r0, r1, r2):  # type: ignore[no-untyped-def]
     ldr(r4, [r2, 12])
     add(r1, r1, r4)
     ldr(r7, [r2, 8])  # levels left
-    b(choose)
+    b(any_left)
     label(next_level)
     ldrb(r4, [r0, 0])
     ldrb(r5, [r1, 0])
@@ -58,10 +58,10 @@ def mix(r0, r1, r2):  # type: ignore[no-untyped-def]
     ldr(r6, [r2, 20])
     mul(r5, r6)
     cmp(r5, 0)
-    ble(byte)
-    sub(r5, 1)  # these two round up
+    ble(rounded)
+    sub(r5, 1)  # Taking 1 off before the shift, and adding 1 to the level, rounds a rise up.
     add(r4, 1)
-    label(byte)
+    label(rounded)
     mov(r6, 16)
     asr(r5, r6)
     add(r4, r4, r5)
@@ -70,7 +70,7 @@ def mix(r0, r1, r2):  # type: ignore[no-untyped-def]
     add(r0, r0, r6)
     ldr(r6, [r2, 16])
     add(r1, r1, r6)
-    label(choose)
+    label(any_left)
     sub(r7, 1)
     bge(next_level)
     mov(r0, 0)
@@ -85,11 +85,11 @@ def gather(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     add(r7, r7, r1)  # the end of the data
     ldr(r4, [r3, 8])
     cmp(r4, 3)
-    bne(choose)
-    ldr(r5, [r3, 16])  # 8-bit RGB has a loop of its own, with its terms in registers
+    bne(any_left)
+    ldr(r5, [r3, 16])  # 8-bit RGB has a loop of its own, which keeps its terms in registers.
     sub(r6, r4, r5)
     ldr(r3, [r3, 4])
-    sub(r1, r1, r7)  # counts up to 0, from the end of the data
+    sub(r1, r1, r7)  # r1 is now an offset from the end of the data, which counts up to 0.
     b(more_rgb)
     label(next_rgb)
     data(2, _LDRB_R4_R7_R1)
@@ -109,27 +109,27 @@ def gather(r0, r1, r2, r3):  # type: ignore[no-untyped-def]
     label(more_rgb)
     bne(next_rgb)
     b(done)
-    label(next_level)
+    label(next_pixel)
     ldrb(r4, [r1, 0])
     add(r1, 1)
     ldr(r5, [r3, 4])
     add(r4, r4, r5)
     mov(r5, 255)
     and_(r4, r5)
-    ldr(r6, [r3, 8])  # bytes left
+    ldr(r6, [r3, 8])  # bytes left in this pixel
     mul(r4, r6)
     add(r4, r4, r2)
-    label(byte)
+    label(next_byte)
     ldrb(r5, [r4, 0])
     strb(r5, [r0, 0])
     add(r4, 1)
     add(r0, 1)
     sub(r6, 1)
-    bne(byte)
+    bne(next_byte)
     ldr(r5, [r3, 16])
     sub(r0, r0, r5)
-    label(choose)
+    label(any_left)
     cmp(r1, r7)
-    bne(next_level)
+    bne(next_pixel)
     label(done)
     mov(r0, 0)
