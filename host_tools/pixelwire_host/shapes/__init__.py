@@ -19,7 +19,7 @@ from typing import Any
 from pixelwire import checks
 from pixelwire.layout import Layout
 
-from ..errors import PixelwireError, unknown
+from ..errors import PixelwireError, errors_at, unknown
 from .csv_points import read_csv
 from .file import read_file
 from .grid import MAX_POINTS, on_grid
@@ -77,9 +77,14 @@ def _as_table(value: object, n: int) -> dict[str, Any]:
             return {"width": int(size[1]), "height": int(size[2])}
         if str(value).lower() == "ring":
             return {"ring": n}
-        if Path(value).suffix.lower() in _FORMATS:
+        if _suffix(str(value)) in _FORMATS:
             return {"file": str(value)}
     raise PixelwireError(f"shape must be {_CHOICES}, not {reprlib.repr(value)}")
+
+
+def _suffix(name: str) -> str:
+    """Return the suffix of a file's name, in lower case."""
+    return Path(name).suffix.lower()
 
 
 def _check_keys(table: dict[str, Any], known: Collection[str]) -> None:
@@ -120,15 +125,16 @@ def _from_file(table: dict[str, Any], folder: Path | None) -> Shape:
     name = table["file"]
     if folder is None:
         raise PixelwireError("only a wiring file can name a shape's file")
-    if not isinstance(name, str) or Path(name).suffix.lower() not in _FORMATS:
+    if not isinstance(name, str) or _suffix(name) not in _FORMATS:
         raise PixelwireError(
             f"the shape's file must be an .xmodel, .json or .csv file, not {reprlib.repr(name)}"
         )
-    reader, keys = _FORMATS[Path(name).suffix.lower()]
+    if not name.isprintable():  # TOML takes the \t of "shapes\tree.csv" for a tab.
+        raise PixelwireError(f"no file is called {reprlib.repr(name)}: write a path with / between its parts")
+    path = folder / name.replace("\\", "/")  # A path that was written on Windows works everywhere.
+    reader, keys = _FORMATS[_suffix(name)]
     _check_keys(table, ("file", *keys))
-    try:
-        shape: Shape = reader(read_file(folder / name), **{key: table[key] for key in keys if key in table})
-    except (PixelwireError, ValueError) as error:
-        raise PixelwireError(f"{name}: {error}") from None
-    shape.path = folder / name
+    with errors_at(name):
+        shape: Shape = reader(read_file(path), **{key: table[key] for key in keys if key in table})
+    shape.path = path
     return shape

@@ -16,6 +16,8 @@ _LONGEST_LINE = 1000
 _MOST_LINES = 4 * MAX_POINTS
 _LARGEST = 1e12
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]+)?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_UNDER_A_THOUSAND = re.compile(r"[+-]?[0-9]{1,3}")
 _AXIS_HEADING = re.compile(r"(?:(?:pos|position|coord|led|pixel)[ _.]?)?([xyz])(?:[\W_].*|pos|coord)?")
 _NUMBER_HEADINGS = ("index", "idx", "i", "id", "n", "no", "nr", "number", "led", "pixel", "node", "#")
 _SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/[AVD])")  # Examples are #DIV/0! and #N/A.
@@ -27,7 +29,7 @@ def read_csv(text: str, up: str | None = None) -> Shape:
     """Return the shape in a CSV's text. `up` is the axis that points upwards, which by default is "-y".
 
     Headings name the columns x, y and z, and perhaps one that numbers the pixels from 0 or 1. With no headings,
-    the columns are x and y, or x, y and z, after any such numbers. A pixel whose cells are empty has no place.
+    the columns are x and y, or x, y and z, after any such numbers. A pixel with a number and no x or y has no place.
     """
     if up is not None and up not in _UPS:
         raise PixelwireError(f"up must be one of {', '.join(_UPS)}, not {up!r:.20}")
@@ -39,6 +41,7 @@ def read_csv(text: str, up: str | None = None) -> Shape:
     up = up or "-y"
     if up[-1] not in columns:
         raise PixelwireError(f"it has no column for {up[-1]}: change `up`")
+    _check_commas_are_decimal(rows, (columns["x"], columns[up[-1]]))
     positions: dict[int, Position] = {}
     for pixel, row in zip(_pixel_numbers(rows, columns.get("number")), rows, strict=True):
         x, height = _number(row, columns["x"]), _number(row, columns[up[-1]])
@@ -103,6 +106,18 @@ def _check_width(rows: list[Row], width: int) -> None:
     for line, cells in rows:
         if any(cells[width:]):
             raise PixelwireError(f"line {line} has more cells than the table's first line: mend it")
+
+
+def _check_commas_are_decimal(rows: list[Row], columns: tuple[int, int]) -> None:
+    """Refuse coordinates such as 1,200 among ones such as 900, where a comma may well separate the thousands."""
+    filled = [(line, cell) for line, cells in rows for at, cell in enumerate(cells) if cell and at in columns]
+    others = [(line, cell) for line, cell in filled if not _UNDER_A_THOUSAND.fullmatch(cell)]
+    if 0 < len(others) < len(filled) and all(_THOUSANDS.fullmatch(cell) for _, cell in others):
+        line, cell = others[0]
+        raise PixelwireError(
+            f"line {line} has {cell!r}, which may be {cell.replace(',', '')} or {cell.replace(',', '.')}: "
+            "write the numbers in one of those two ways"
+        )
 
 
 def _is_comment(row: Row) -> bool:

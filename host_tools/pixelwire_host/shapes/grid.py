@@ -102,6 +102,7 @@ def _pitch(exact: NDArray[np.float64], most_points: int) -> float:
     pitch = max(float(np.quantile(nearest, _PITCH_QUANTILE)), 1 / most_points)
 
     def points() -> float:
+        """Return how many points the grid has at the present pitch."""
         return float(((extent / pitch).round() + 1).prod())
 
     while points() < len(exact):

@@ -34,7 +34,7 @@ from .toml_file import MAX_BYTES, read_toml
 STORED_PATH = config.PATH.removeprefix("/")
 STORED_VERSION = 1  # This is the oldest format, in which a wiring is stored if it needs nothing newer.
 
-_TOP_KEYS = ("board", "freq", "stream", "wifi", "chips", "strips", "scenes", "button", "fade")
+_TOP_KEYS = (*values.FILE_KEYS, "wifi", "chips", "strips", "scenes")
 
 
 @dataclass(frozen=True)
@@ -121,10 +121,8 @@ class Wiring:
         if (
             self.scenes
             or (self.wifi and self.wifi.needs_version_3)
-            or any(strip.shape or is_custom(strip.chip) for strip in self.strips)
+            or any(strip.shape or is_custom(strip.chip) or "white" in strip.options for strip in self.strips)
         ):
-            return 3
-        if any("white" in strip.options for strip in self.strips):
             return 3
         if isinstance(self.stream, str) or any(strip.lengths for strip in self.strips):
             return 2
@@ -269,7 +267,7 @@ def _strip(
 ) -> StripWiring:
     """Check one strip's table against its chip, the board and the clock. `custom` has the wiring's own chips."""
     for key in table:
-        if key.lower() in ("board", "stream", "button", "fade"):
+        if key.lower() in values.FILE_KEYS and key.lower() not in values.STRIP_KEYS:
             raise PixelwireError(f"'{key}' is for the whole file: move it above the first [strips.NAME] line")
     entries = values.table(table, values.STRIP_KEYS)
     for key, example in (("chip", 'chip = "tm1912"'), ("n", "n = 64, the number of pixels")):
@@ -292,6 +290,8 @@ def _strip(
 def _with_shape(strip: StripWiring, table: dict[str, Any], folder: Path | None) -> StripWiring:
     """Return the strip with the shape that its table gives, if it gives one."""
     shape = values.table(table, values.STRIP_KEYS).get("shape")
+    if isinstance(shape, dict):  # `read_shape` knows which keys go together.
+        shape = values.table(shape, [values.stored_key(key) for key in shape], verbatim=("file", "points"))
     return strip if shape is None else replace(strip, shape=read_shape(shape, strip.n, folder))
 
 

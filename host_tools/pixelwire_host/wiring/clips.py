@@ -20,8 +20,8 @@ LAST_START_CHANNEL = 2**24
 _KEYS = ("clip", "start_channel", "length")
 _LENGTH_S = (0.1, 86_400)
 _NAME_DIGITS = 12
-_CODE_BYTES = 8_000
-_FILE_BYTES = 1_200
+_CODE_BYTES = 8_000  # This is the heap that the board's modules for clips take.
+_OPEN_FILE_BYTES = 1_200
 
 
 def read_clip(entries: dict[str, Any], strips: Sequence[StripWiring], folder: Path | None) -> dict[str, Any]:
@@ -32,7 +32,10 @@ def read_clip(entries: dict[str, Any], strips: Sequence[StripWiring], folder: Pa
     look = values.table(entries, _KEYS if folder else (*_KEYS, "stored_as"), verbatim=("clip", "stored_as"))
     name = look["clip"]
     if not (isinstance(name, str) and name.strip() and name.isprintable()):
-        raise PixelwireError(f'clip names a file, as in clip = "show.fseq", and cannot be {name!r}')
+        raise PixelwireError(
+            f'clip names a file, as in clip = "shows/winter.fseq", and cannot be {name!r}: '
+            "write a path with / between its parts"
+        )
     if "start_channel" in look:
         checks.whole("start_channel", look["start_channel"], 1, LAST_START_CHANNEL)
     if "length" in look:
@@ -65,7 +68,9 @@ def clip_heap_bytes(clips: Sequence[tuple[dict[str, Any], Sequence[StripWiring]]
     played = {strip.name: strip for _, strips in clips for strip in strips}.values()
     channels = max((strip.chip.channels for strip in played), default=0)
     # A reader has a frame, a record of a byte more for each pixel, a palette, and the file's own buffer.
-    buffers = sum(strip.n * (2 * channels + 1) + MOST_COLOURS * channels + _FILE_BYTES for strip in played)
+    buffers = sum(
+        strip.n * (2 * channels + 1) + MOST_COLOURS * channels + _OPEN_FILE_BYTES for strip in played
+    )
     return _CODE_BYTES * bool(clips) + buffers * (1 + fades)
 
 

@@ -12,7 +12,7 @@ from pixelwire import checks, chips
 from pixelwire.chips import Chip
 from pixelwire.chips.table import ALIASES
 
-from ..errors import PixelwireError
+from ..errors import PixelwireError, errors_at
 from ..families import DM412, SINGLE_WIRE, family_of
 from . import values
 from .bit_timing import BitTiming, Window, read_window
@@ -40,11 +40,9 @@ def read_chips(tables: object, clock_hz: int | None = None) -> dict[str, Chip]:
         raise PixelwireError("each chip needs a line of its own such as [chips.mine] above its keys")
     custom: dict[str, Chip] = {}
     for spelling, table in tables.items():
-        try:
+        with errors_at(f"chip {spelling!r:.50}"):
             name = _name(spelling, custom)
             custom[name] = _chip(name, table, custom, clock_hz)
-        except (PixelwireError, ValueError) as error:
-            raise PixelwireError(f"chip {spelling!r:.50}: {error}") from None
     return custom
 
 
@@ -61,7 +59,7 @@ def find_chip(name: str | Chip, wiring_file: Path | None = None) -> Chip:
         document = {key.lower(): value for key, value in read_toml(path).items()}
         custom = read_chips(document.get("chips", {}))
     except PixelwireError as error:
-        if not _is_known(values.chip_key(name)):
+        if not _is_known(values.stored_key(name)):
             raise PixelwireError(f"{path}: {error}") from None
         custom = {}
     return values.chip(name, custom)
@@ -87,7 +85,7 @@ def _is_known(name: str) -> bool:
 
 def _name(spelling: str, earlier: Mapping[str, Chip]) -> str:
     """Return a chip's name as it is stored, or refuse one that is malformed or taken."""
-    name = values.chip_key(spelling)
+    name = values.stored_key(spelling)
     if not re.fullmatch(r"[a-z0-9_]{1,60}", name):
         raise PixelwireError("use up to 60 of a-z, 0-9 and _ for a name")
     if name in earlier:
@@ -100,6 +98,8 @@ def _chip(name: str, table: dict[str, Any], earlier: Mapping[str, Chip], clock_h
     for key in table:
         if key.lower() in ("chip", "n", "pin", "pins"):
             raise PixelwireError(f"'{key}' belongs to a strip: put it under a [strips.NAME] line")
+        if key.lower() in values.FILE_KEYS:
+            raise PixelwireError(f"'{key}' is for the whole file: move it above the first line in [brackets]")
     entries = values.table(table, CHIP_KEYS, verbatim=("header", "trailer"))
     if "like" in entries:
         like = values.chip(entries["like"], earlier)

@@ -27,7 +27,7 @@ _DEEPEST_LIST = 3
 
 def spelt_as_stored(table: dict[str, Any]) -> dict[str, Any]:
     """Return a table with its keys in lower case, and with underscores for their hyphens."""
-    keys = [key.lower().replace("-", "_") for key in table]
+    keys = [values.stored_key(key) for key in table]
     return values.table(table, keys, verbatim=keys)
 
 
@@ -53,7 +53,7 @@ def read_look(table: object, strips: Sequence[StripWiring], folder: Path | None)
             raise unknown("key", key, KINDS)
     if not entries:
         raise PixelwireError('the look is empty: give it a colour or an effect, as in { colour = "red" }')
-    return {"colour": _colour(entries["colour"], strips)}
+    return {"colour": _colour(entries["colour"], strips, is_stored=folder is None)}
 
 
 def _effect(entries: dict[str, Any], strips: Sequence[StripWiring], folder: Path | None) -> Look:
@@ -63,9 +63,10 @@ def _effect(entries: dict[str, Any], strips: Sequence[StripWiring], folder: Path
     options = options if is_own(name) else _with_colour_spelt_one_way(options)
     colour_keys = [key for key in options if config.is_colour_option(key)]
     options = values.table(options, options, verbatim=colour_keys)
-    options |= {key: _colour(options[key], strips) for key in colour_keys}
+    is_stored = folder is None
+    options |= {key: _colour(options[key], strips, is_stored) for key in colour_keys}
     if isinstance(options.get("palette"), list):
-        options["palette"] = [_colour(each, strips) for each in entries["palette"]]
+        options["palette"] = [_colour(each, strips, is_stored) for each in entries["palette"]]
     for key, value in options.items():
         _check_storable(key, value, _DEEPEST_LIST)
     if is_own(name):
@@ -84,8 +85,14 @@ def _with_colour_spelt_one_way(entries: dict[str, Any]) -> dict[str, Any]:
     return respelt
 
 
-def _colour(value: object, strips: Sequence[StripWiring]) -> int | list[int]:
-    """Return a colour as a packed number, or as a list of levels from 0 to 255, if all the strips can show it."""
+def _colour(value: object, strips: Sequence[StripWiring], is_stored: bool) -> int | list[int]:
+    """Return a colour as a packed number, or as a list of levels from 0 to 255, if all the strips can show it.
+
+    Only a stored wiring may give the packed number itself. TOML does not tell 2700 from 0xA8C, so a number in a
+    file could as well be a temperature, hex digits without their quotes, or one level of a colour.
+    """
+    if type(value) is int and value and not is_stored:
+        raise _bare_number(value)
     if isinstance(value, str):
         levels = parse_levels(value) or ()
         value = list(levels) if len(levels) > 3 else parse_colour(value)
@@ -99,6 +106,17 @@ def _colour(value: object, strips: Sequence[StripWiring]) -> int | list[int]:
         except ValueError as error:
             raise PixelwireError(f"{error}, for the {strip.chip.name} of '{strip.name}'") from None
     return value
+
+
+def _bare_number(number: int) -> PixelwireError:
+    """Return the error for a colour that is written as a number, with each way to write what it may mean."""
+    meanings = [f'"{number}K" for a white of that temperature'] if 1000 <= number <= 10_000 else []
+    if len(str(number)) == 6 and number > 0:
+        meanings.append(f'"#{number}" if those are hex digits')
+    if 0 < number <= 0xFFFFFF:
+        meanings.append(f'"#{number:06x}" for 0x{number:06X}')
+    meanings.append("a list of levels such as [255, 128, 0] for each colour")
+    return PixelwireError(f"the bare number {number} is unclear as a colour: write {', or '.join(meanings)}")
 
 
 def _check_storable(key: str, value: object, depth: int) -> None:

@@ -21,7 +21,6 @@ LONGEST_FADE_S = 600
 _SCENE_SECONDS = (0.1, 86_400)
 _LONGEST_NAME = 40
 _SCENE_KEYS = ("seconds", "brightness", "strips", "look")
-_FILE_KEYS = ("board", "freq", "stream", "button", "fade")
 
 
 @dataclass(frozen=True)
@@ -111,9 +110,10 @@ def _name(name: object, earlier: Sequence[Scene]) -> str:
 def _scene(name: str, table: dict[str, Any], strips: Sequence[StripWiring], folder: Path | None) -> Scene:
     """Check one scene's table. The keys that are not the scene's own describe the look of every strip."""
     entries = spelt_as_stored(table)
-    own = values.table({key: entries.pop(key) for key in _SCENE_KEYS if key in entries}, _SCENE_KEYS)
+    own = {key: entries.pop(key) for key in _SCENE_KEYS if key in entries}
+    own = values.table(own, _SCENE_KEYS, verbatim=("look",))
     for key in entries:
-        if key in _FILE_KEYS:
+        if key in values.FILE_KEYS:
             raise PixelwireError(f"'{key}' is for the whole file: move it above the first line in [brackets]")
         if any(key == strip.name.lower() for strip in strips) and isinstance(entries[key], dict):
             raise PixelwireError(f"'{key}' is a strip: write strips.{key} = {{ ... }}")

@@ -22,9 +22,21 @@ _TYPOGRAPHY = {
 }
 _NETWORK_NAME = re.compile(r'(network\s*=\s*["\u201c\u201e])([^"\u201c\u201d\n]*)', re.IGNORECASE)
 _PASSWORD_KEY = re.compile(r"pass|pwd|psk|secret|^pw$|key$", re.IGNORECASE)
+# A scene's keys include the names of strips and of options, such as "passage" and "passes".
+_PASSWORD_KEY_IN_A_SCENE = re.compile(r"passw|passphrase|pwd|psk", re.IGNORECASE)
 _NO_PASSWORD_HERE = (
     "a wiring never holds the Wi-Fi password: remove that line, since `pixelwire flash` asks for it, "
     "or takes it from PIXELWIRE_WIFI_PASSWORD"
+)
+# A line that is not TOML gets the cure of the first pattern that is found in it.
+_CURES = (
+    (r"=\s*(?!true\b|false\b)[A-Za-z]", "put text in quotes, and write true and false in lower case"),
+    (r"(?i)^pins?\s*=[^\"'#]*\d\s*-\s*\d", 'put a range in quotes, as in pins = "2-9"'),
+    (r"=\s*\d+,\d", "write numbers as 0.5 or 1024, with no comma"),
+    (r"=\s*-?(\.|0\d)", "write numbers as 0.5 or 2, and put text in quotes"),
+    (r"=\s*(#|[\d.]+ ?[A-Za-z%])", "put text in quotes, and write a number with no unit"),
+    (r"\\", "write a path with / between its parts"),
+    (r"^```", "remove this line, which only marks where an example begins or ends"),
 )
 
 
@@ -52,7 +64,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise PixelwireError("holds a value too long or too deeply nested to read") from None
 
 
-def _holds_password(value: object) -> bool:
+def _holds_password(value: object, password_key: re.Pattern[str] = _PASSWORD_KEY) -> bool:
     """Return whether a key at any depth looks like a password's.
 
     Every depth is searched because other errors quote a value whole. A table's own name does not count, since it
@@ -60,10 +72,11 @@ def _holds_password(value: object) -> bool:
     """
     if isinstance(value, dict):
         return any(
-            (_PASSWORD_KEY.search(key) and not isinstance(entry, dict)) or _holds_password(entry)
+            (password_key.search(key) and not isinstance(entry, dict))
+            or _holds_password(entry, _PASSWORD_KEY_IN_A_SCENE if key.lower() == "scenes" else password_key)
             for key, entry in value.items()
         )
-    return isinstance(value, list) and any(map(_holds_password, value))
+    return isinstance(value, list) and any(_holds_password(each, password_key) for each in value)
 
 
 def _plain(text: str) -> str:
@@ -82,10 +95,7 @@ def _quote_line(text: str, complaint: str) -> str:
     keys = re.findall(r"^\w+|\w+(?=\W*?[=:])", line)
     if any(map(_PASSWORD_KEY.search, keys)):
         return f"; and {_NO_PASSWORD_HERE}"
-    if re.search(r"=\s*(?!true\b|false\b)[A-Za-z]", line):
-        return f" in {line[:60]!r}: put text in quotes, and write true and false in lower case"
-    if re.match(r"pins?\s*=[^\"'#]*\d\s*-\s*\d", line, re.IGNORECASE):
-        return f' in {line[:60]!r}: put a range in quotes, as in pins = "2-9"'
-    if re.search(r"=\s*\d+,\d", line):
-        return f" in {line[:60]!r}: write numbers as 0.5 or 1024, with no comma"
+    for pattern, cure in _CURES:
+        if re.search(pattern, line):
+            return f" in {line[:60]!r}: {cure}"
     return f" in {line[:60]!r}"

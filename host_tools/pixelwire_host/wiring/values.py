@@ -30,7 +30,13 @@ _PINS = [role for family in FAMILIES for role in family.pins + family.optional_p
 _FAMILY_KEYS = dict.fromkeys(key for family in FAMILIES for key in family.keys)
 _FAMILY_OPTIONS = dict.fromkeys(key for family in FAMILIES for key in family.options)
 _SHARED_OPTIONS = ("order", "brightness", "gamma", "white_balance", "white", "max_ma", "channel_ma", "invert")
+FILE_KEYS = ("board", "freq", "stream", "button", "fade")  # These go above a wiring file's first table.
 STRIP_KEYS = ("chip", "n", "effect", "shape", "pins", *_FAMILY_KEYS, *_SHARED_OPTIONS)
+
+
+def stored_key(spelling: object) -> str:
+    """Return a key or a chip's name as it is stored, which is in lower case and with underscores for hyphens."""
+    return str(spelling).lower().replace("-", "_")
 
 
 def table(value: object, known: Collection[str], verbatim: Collection[str] = ()) -> dict[str, Any]:
@@ -42,7 +48,7 @@ def table(value: object, known: Collection[str], verbatim: Collection[str] = ())
         raise PixelwireError(f"expected a table of keys and values, not {value!r}")
     entries: dict[str, Any] = {}
     for spelling, entry in value.items():
-        key = spelling.lower().replace("-", "_")
+        key = stored_key(spelling)
         if key not in known:
             raise unknown("key", spelling, known)
         if key in entries:
@@ -59,7 +65,7 @@ def _unquote(value: object) -> object:
     if not isinstance(value, str):
         return value
     text = value.strip()
-    if re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", text):
+    if re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]+)?", text):
         return float(text) if "." in text else int(text)
     return {"true": True, "false": False}.get(text.lower(), text)
 
@@ -82,19 +88,14 @@ def strip_name(name: object) -> str:
     return name
 
 
-def chip_key(name: object) -> str:
-    """Return a chip's name in the spelling that is stored."""
-    return str(name).lower().replace("-", "_")
-
-
 def chip(name: object, custom: Mapping[str, Chip] | None = None) -> Chip:
     """Return the chip with this name or alias, among the known ones and a wiring's `custom` ones.
 
-    A `Chip` is returned as it is. An unknown name is refused, with a guess only if it is a slip.
+    A `Chip` is returned as it is. An unknown name is refused, with a guess only if it looks like a typing error.
     """
     if isinstance(name, Chip):
         return name
-    key, custom = chip_key(name), custom or {}
+    key, custom = stored_key(name), custom or {}
     if key in custom:
         return custom[key]
     if key in (*chips.names(), *ALIASES):

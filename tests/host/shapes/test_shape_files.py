@@ -91,6 +91,12 @@ def test_a_csv_may_say_which_axis_is_up_and_leave_a_pixel_out():
     assert rows(read("a.csv", "i,x,y\n0,0,0\n1,,\n2,0,1", up="y")) == [[2], [0]]
 
 
+def test_a_comma_that_may_separate_thousands_is_not_guessed_at():
+    with pytest.raises(PixelwireError, match=r"line 3 has '1,200', which may be 1200 or 1\.200"):
+        read("a.csv", 'x,y\n600,0\n"1,200",0\n0,0')
+    assert rows(read("a.csv", "x;y\n1,000;0\n2,000;0\n0,000;0")) == [[2, 0, 1]]
+
+
 @pytest.mark.parametrize("n", [1, 2, 3, 8, 12, 24, 60, 241, 1000])
 def test_a_ring_gives_each_pixel_a_point_near_its_angle(n):
     ring = read_shape("ring", n)

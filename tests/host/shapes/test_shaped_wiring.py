@@ -125,3 +125,15 @@ def test_attach_takes_a_shape():
         assert (wall.pixel_at(0, 1), wall.pixel_at(1, 1)) == (RED, DARK)
         with pytest.raises(PixelwireError, match="has no shape"):
             plain.pixel_at(0, 0)
+
+
+def test_a_shapes_numbers_may_be_quoted_like_any_others():
+    shape = read_wiring(wire('{ width = "4", height = "1", mirror = "TRUE" }')).strips[0].shape
+    assert list(shape.places) == [3, 2, 1, 0]
+
+
+def test_a_shapes_path_may_be_written_as_on_windows():
+    wire(folder=Path("there"))
+    assert read_wiring(wire(r"'there\arrow.json'")).strips[0].shape.path == Path("there/arrow.json")
+    with pytest.raises(PixelwireError, match="write a path with /"):
+        read_wiring(wire(r'"there\tree.json"'))

@@ -196,3 +196,58 @@ def test_an_effect_that_runs_from_the_middle_is_counted_in_the_heap(read, look):
 
     # Each pixel's distance takes 2 bytes, and half as many pixels take 6 each.
     assert needed(look) - needed('effect = "waves"\ndirection = "right"') == 8000 * 2 + 4000 * 6
+
+
+@pytest.mark.parametrize(
+    ("lines", "cure"),
+    [
+        ("colour = 2700", '"2700K"'),
+        ("colour = 808080", '"#808080"'),
+        ("colour = 0xFF8800", '"#ff8800"'),
+        ('strips.porch = { effect = "chase", color = 6500 }', '"6500K"'),
+        ('effect = "fire"\npalette = [255, 128, 0]', '"#0000ff"'),
+    ],
+)
+def test_a_bare_number_is_not_guessed_to_be_a_colour(read, lines, cure):
+    with pytest.raises(PixelwireError, match=f"bare number.*{cure}"):
+        read(f"[scenes.a]\n{lines}")
+
+
+@pytest.mark.parametrize(
+    ("lines", "look"),
+    [
+        ("colour = 0", {"colour": 0}),
+        ('look = "102030"', {"colour": 0x102030}),
+        ('effect = "chase"\nspeed = "-20"', {"effect": "chase", "speed": -20}),
+    ],
+)
+def test_a_number_that_has_only_one_meaning_is_taken(read, lines, look):
+    assert read(f"[scenes.a]\n{lines}").scenes[0].look == look
+
+
+def test_a_strip_or_an_option_in_a_scene_is_not_taken_for_a_password(read, tmp_path):
+    (tmp_path / "sweep.py").write_text("def go(strip, passes, **others):\n    yield strip")
+    scene = (
+        '[strips.passage]\nchip = "ws2812b"\npin = 9\nn = 1\n[scenes.a]\neffect = "sweep.go"\npasses = 3\n'
+    )
+    assert read(f'{scene}strips.passage = "red"').scenes[0].strips == {"passage": {"colour": 0xFF0000}}
+    with pytest.raises(PixelwireError, match="never holds the Wi-Fi password"):
+        read(f'{scene}password = "hunter22"')
+
+
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ("colour = #ff8800", "put text in quotes"),
+        ("colour = 2700K", "put text in quotes"),
+        ("seconds = 60s", "with no unit"),
+        ("brightness = 50%", "with no unit"),
+        ("brightness = .5", "write numbers as 0.5"),
+        (r'clip = "shows\winter.fseq"', "write a path with /"),
+        (r'clip = "shows\new.fseq"', "write a path with /"),
+        ("```", "remove this line"),
+    ],
+)
+def test_a_slip_in_the_toml_is_given_its_cure(read, line, cure):
+    with pytest.raises(PixelwireError, match=cure):
+        read(f"[scenes.a]\n{line}")
