@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from pixelwire.colours import kelvin
 
-from .errors import PixelwireError, unknown
+from .errors import PixelwireError, errors_at, unknown
 
 _OWN_NAMES = {"off": 0, "green": 0x00FF00}  # The web's green is only half on.
 _WHITES_K = {"warmwhite": 2700, "neutralwhite": 4000, "coolwhite": 6500, "coldwhite": 6500, "daylight": 6500}
@@ -39,10 +39,8 @@ def parse_colour(text: str, effects: Collection[str] = ()) -> int:
             )
         return int.from_bytes(levels)
     if match := re.fullmatch(r"([0-9]{1,9}) ?k", text):
-        try:
+        with errors_at(""):
             return kelvin(int(match[1]))
-        except ValueError as error:
-            raise PixelwireError(str(error)) from None
     if match := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6}|(?<=#)[0-9a-f]{3})", text):
         return int.from_bytes(ImageColor.getrgb(f"#{match[1]}")[:3])
     if re.match(r"#|0x|\d", text):

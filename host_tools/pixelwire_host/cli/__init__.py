@@ -45,6 +45,7 @@ app = typer.Typer(
 
 
 def _print_version(asked: bool) -> None:
+    """Print the version and leave, if --version was given."""
     if asked:
         print(f"pixelwire {__version__}")
         raise typer.Exit
@@ -59,20 +60,24 @@ def _options(
     pass  # typer needs a callback to hang --version on
 
 
+# `--help` lists the commands in this order.
 for _command in (
-    *(
-        flash.flash,
-        verify.verify,
-        show.show,
-        scene.scene,
-        status.status,
-        run.run,
-        deploy.deploy,
-        repl.repl,
-        diagnose.diagnose,
-        image.image,
-    ),
-    *(emulate.emulate, preview.preview, decode.decode, stream.stream, chips.chips, calc.calc),
+    flash.flash,
+    verify.verify,
+    show.show,
+    scene.scene,
+    status.status,
+    run.run,
+    deploy.deploy,
+    repl.repl,
+    diagnose.diagnose,
+    image.image,
+    emulate.emulate,
+    preview.preview,
+    decode.decode,
+    stream.stream,
+    chips.chips,
+    calc.calc,
 ):
     app.command()(with_groups(_command))
 

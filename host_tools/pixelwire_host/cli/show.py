@@ -11,7 +11,7 @@ from pixelwire.options import checked
 
 from ..board import service
 from ..colours import parse_colour, parse_levels
-from ..errors import PixelwireError
+from ..errors import PixelwireError, errors_at
 from .shared.display import Display
 from .shared.options import BoardOptions, WiringOptions
 from .shared.programs import Seconds, follow, settle, stop
@@ -57,7 +57,9 @@ def show(
     colour = None if what in EFFECTS else parse_levels(what) or parse_colour(what, EFFECTS)
     if wide and not isinstance(colour, tuple):
         raise PixelwireError("--16-bit is for levels, as in 1000,200,0: leave it out")
-    _check_brightness(brightness)
+    if brightness is not None:
+        with errors_at(""):
+            checked("brightness", brightness, "--brightness")
     if colour is None and span:
         raise PixelwireError("an effect plays on whole strips: leave --range out")
     part = _slice(span or ":")
@@ -80,24 +82,16 @@ def show(
                 playing = service.program("play", service.STRIPS, what, names, seconds)
                 follow(board, playing, None, display.refresh)
                 stop(board, display.refresh)
-            if colour is not None or board.kind == "physical":  # a virtual board keeps its last picture
+            # After an effect, real LEDs are turned off, and a virtual board's keep their last picture.
+            if colour is not None or board.kind == "physical":
                 service.run(board, "fill", service.STRIPS, fills)
-            # The strips outlast this command, and a later one expects the wiring's.
+            # The strips outlast this command, and a later one expects the wiring's brightness.
             if brightness is not None:
                 usual = {strip.name: strip.options.get("brightness", 1) for strip in strips}
                 service.run(board, "set_brightness", service.STRIPS, usual)
             settle(board)
             if colour is not None:
                 console.print(f"Set {', '.join(names)} on {board.name}.")
-
-
-def _check_brightness(brightness: float | None) -> None:
-    """Refuse a --brightness that is out of range."""
-    try:
-        if brightness is not None:
-            checked("brightness", brightness, "--brightness")
-    except ValueError as error:
-        raise PixelwireError(str(error)) from None
 
 
 def _for_strip(colour: Colour, wide: bool, strip: StripWiring) -> Colour:

@@ -21,7 +21,10 @@ _HEADING_AT = len(clips.MAGIC) + 1
 
 
 def encode(frames: Iterable[TimedFrame], most_bytes: int) -> bytes:
-    """Return at least one frame as a stored clip. It ends early, with the first group that passes `most_bytes`."""
+    """Return the frames, of which there must be at least one, as a stored clip.
+
+    A clip that grows past `most_bytes` is cut off after the group that passes it, since it cannot be stored anyway.
+    """
     steps_ms: set[int] = set()
 
     def noting_steps() -> Iterator[TimedFrame]:
@@ -129,8 +132,10 @@ def _record(body: bytes) -> bytes:
 
 
 def _bytes(number: int, size: int) -> bytes:
+    """Return a number as `size` bytes, with the lowest first."""
     return number.to_bytes(size, "little")
 
 
 def _number(data: bytes, at: int, size: int) -> int:
+    """Return the number that `_bytes` wrote at that offset."""
     return int.from_bytes(data[at : at + size], "little")

@@ -57,7 +57,9 @@ def is_sequence(path: Path) -> bool:
 
 
 class Fseq:
-    """A sequence's file. PixelwireError says why it cannot be used, at once if its header or its size shows that.
+    """A sequence's file, which is read as its frames are needed.
+
+    A fault in the header or the size raises PixelwireError at once, and damage to a frame does so when that is read.
 
     Attributes:
         frames: The number of frames.
@@ -78,7 +80,8 @@ class Fseq:
         self._start, version, self._channels, self.frames, self.step_ms, *layout = _HEADER.unpack_from(header)
         self._check_limits(version)
         packing, block_count, range_count = layout if version == 2 else (_RAW, 0, 0)
-        self._compression, block_count = packing & 0x0F, ((packing & 0xF0) << 4) | block_count
+        self._compression = packing & 0x0F
+        block_count |= (packing & 0xF0) << 4  # The count's top four bits share the compression's byte.
         ranges_at = _HEADER_BYTES[version] + block_count * _BLOCK_ENTRY.size
         ranges_end = ranges_at + range_count * _RANGE_BYTES
         if self._start > file_bytes:

@@ -95,6 +95,7 @@ def _on_screen(light: Light) -> list[list[int]]:
 
 @functools.lru_cache(maxsize=4096)
 def _dot(red: int, green: int, blue: int) -> Segment:
+    """Return one LED of that screen colour, for a terminal."""
     return Segment("\u25cf ", Style(color=Color.from_rgb(red, green, blue)))
 
 
@@ -111,6 +112,7 @@ def as_segments(views: Sequence[View], columns: int, coloured: bool = True) -> I
             if coloured:
                 yield from (_GAP if next(is_gap) else _dot(*colour) for colour in _on_screen(row))
             else:
+                # Red counts 4, green 2 and blue 1, if it is over half as bright as the brightest of them.
                 hues = (row > row.max(axis=1, keepdims=True) / 2) @ (4, 2, 1)
                 yield Segment("".join(_GAP.text if next(is_gap) else f"{'.BGCRMYW'[hue]} " for hue in hues))
             yield Segment.line()

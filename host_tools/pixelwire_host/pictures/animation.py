@@ -31,7 +31,7 @@ _SHORTEST_DELAY_MS, _DEFAULT_DELAY_MS = 11, 100
 _OTHER_ANIMATED_FORMATS = ("WEBP", "AVIF", "FLI")
 _DAMAGE = (OSError, ValueError, SyntaxError, EOFError, IndexError, OverflowError, struct.error)
 
-# Each is upright and in RGBA, and comes with its delay in ms.
+# Each picture is upright and in RGBA, and comes with its delay in ms.
 _Pictures = Iterator[tuple[Image.Image, float]]
 
 
@@ -94,6 +94,7 @@ def _pictures_in(image: Image.Image, path: Path) -> tuple[int, _Pictures]:
 
 
 def _check_limits(frames: int, points: int) -> None:
+    """Raise Pillow's own error for a huge image if there are too many frames, or too many points in all."""
     if frames > MAX_FRAMES or points > MAX_POINTS:
         raise Image.DecompressionBombError
 

@@ -168,4 +168,5 @@ def _png_chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 
 
 def _png_chunk(kind: bytes, body: bytes) -> bytes:
+    """Return a whole chunk, with its length and its CRC."""
     return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))

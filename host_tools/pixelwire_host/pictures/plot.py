@@ -92,6 +92,7 @@ def _heights(panel: Panel) -> tuple[float, float]:
 
 
 def _summary(panel: Panel) -> str:
+    """Return the note beside a panel's title, which counts its frames and says how exact its times are."""
     count, resolution_ns = len(panel.receiver.frames), panel.trace.resolution_ns
     frames = f"{count} frame{'s' * (count != 1)}"
     return f"{frames}, times to within {format_ns(resolution_ns)}" if resolution_ns else frames
@@ -153,7 +154,7 @@ def _label_bits(axes: Axes, receiver: Receiver, frame: Frame, bounds: Times, wav
         axes.text(middle, waves - 0.08, str(bit), ha="center", color=_FAINT)
     if frame.cut in ("start", "both"):
         return
-    letters = "I" * chip.current_field + receiver.order
+    letters = "I" * chip.current_field + receiver.order  # I is the current field that opens such a pixel.
     for letter, first in zip(letters, range(8 * len(chip.header), count, chip.depth), strict=False):
         left, right = bounds[first], bounds[min(first + chip.depth, count)]
         level = int("".join(map(str, frame.bits[first : first + chip.depth].tolist())), 2)

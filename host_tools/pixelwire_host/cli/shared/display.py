@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Shown:
     """A chain that is drawn under `title`, and whose first `skip` pixels are not the program's.
 
-    If it is one strip of a Parallel, `parallel` is that driver's title. `shape` is the wiring's.
+    If it is one strip of a Parallel, `parallel` is that driver's title. `shape` is the one in the wiring.
     """
 
     title: str
@@ -156,9 +156,7 @@ class Display:
     def _strips(self) -> list[Shown]:
         """Return the wiring's strips, followed by those that were found. A Parallel's are in its own order."""
         found = self.finder.look() if self.finder else []
-        found.sort(
-            key=lambda each: (pins := each.parallel_pins) and (min(pins), pins.index(each.chain.pins["pin"]))
-        )
+        found.sort(key=_place_in_parallel)
         return self._wired + [
             Shown(each.title, each.chain, each.skip, _parallel_title(each)) for each in found
         ]
@@ -180,6 +178,12 @@ class Display:
             self._screen = None
 
 
+def _place_in_parallel(found: Found) -> tuple[int, ...]:
+    """Return a key that sorts the plain strips first, and then each Parallel's strips in the order of its pins."""
+    pins = found.parallel_pins
+    return (min(pins), pins.index(found.chain.pins["pin"])) if pins else ()
+
+
 def _parallel_title(found: Found) -> str:
     """Return the title of the Parallel that a strip is part of, or "" for any other strip."""
     from ...wiring.gpio import spans
@@ -192,7 +196,7 @@ def _parallel_title(found: Found) -> str:
 
 
 def _attach(board: Board, strip: StripWiring) -> list[Shown]:
-    """Hang the chains of one strip of the wiring on the board."""
+    """Attach a chain of virtual LEDs to each data line of one strip of the wiring."""
     from ...virtual.wired import attach_strip
 
     skip, parallel = strip.options.get("skip", 0), strip.name if strip.lengths else ""
@@ -202,6 +206,7 @@ def _attach(board: Board, strip: StripWiring) -> list[Shown]:
 
 
 def _length(run: list[Shown]) -> int:
+    """Return the number of pixels in a run, without the skipped ones."""
     return sum(strip.chain.n - strip.skip for strip in run)
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...errors import PixelwireError
+from ...errors import PixelwireError, errors_at
 from .report import console
 
 if TYPE_CHECKING:
@@ -48,24 +48,15 @@ class ControlOptions:
         for text in self.presses or ():
             if not (match := re.fullmatch(rf"{_PIN}@{_NUMBER}(?:\+{_NUMBER})?", text)):
                 raise PixelwireError(f"--press takes a pin and a time in seconds, as in 14@1.5, not {text!r}")
-            with _naming_option(f"--press {text}"):
+            with errors_at(f"--press {text}"):
                 controls.press(int(match[1]), *(float(each) for each in match.groups()[1:] if each))
         for text in self.turns or ():
             if not (match := re.fullmatch(rf"{_PIN}={_NUMBER}(?:@{_NUMBER})?", text)):
                 raise PixelwireError(
                     f"--turn takes a pin, a position from 0 to 1 and a time, as in 26=0.8@1.5, not {text!r}"
                 )
-            with _naming_option(f"--turn {text}"):
+            with errors_at(f"--turn {text}"):
                 controls.turn(int(match[1]), float(match[2]), float(match[3] or 0))
-
-
-@contextmanager
-def _naming_option(option: str) -> Iterator[None]:
-    """Turn a ValueError into a PixelwireError that begins with the option that caused it."""
-    try:
-        yield
-    except ValueError as error:
-        raise PixelwireError(f"{option}: {error}") from None
 
 
 class Keyboard:

@@ -61,5 +61,6 @@ def _files_missed(board: SimulatedBoard, script: UserScript) -> list[str]:
 
 
 def _listed(names: list[str]) -> str:
+    """Return the first few names with commas between them, and how many more there are."""
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...board import service
-from ...connect import check_one_board as check_one_board  # released at this path
+from ...connect import check_one_board as check_one_board  # It was released at this path.
 from ...connect import open_board, source_notice, stand_in_notice
 from ...errors import PixelwireError
 from .progress import progress

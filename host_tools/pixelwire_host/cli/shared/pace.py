@@ -38,6 +38,7 @@ class Pace:
         self._board = board
         self.in_real_time = console.is_terminal
         self._stopped = False
+        self._lead_s = 0.0  # The PC's clock reads this much more than the board's when the two are in step.
         self._handlers: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
@@ -65,6 +66,7 @@ class Pace:
         return not self._stopped
 
     def _stop(self, *_: object) -> None:
+        """Handle a signal. The first ends the loop, and the next raises KeyboardInterrupt."""
         if self._stopped:
             raise KeyboardInterrupt
         self._stopped = True

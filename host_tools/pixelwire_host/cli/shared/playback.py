@@ -68,6 +68,7 @@ class Playback:
         return failure
 
     def _echo(self, text: str) -> None:
+        """Print the script's output, with the script's own name in any traceback."""
         self._display.echo(self._script.name_in(text))
 
     def _step(self) -> None:
@@ -81,6 +82,7 @@ class Playback:
             check_for_apa102(self._board, self._finder, self._script.path)
 
     def _draw(self) -> None:
+        """Redraw and record the LEDs, and raise PixelwireError if a frame never ends."""
         views = self._display.refresh()
         check_rests(self._board, self._finder)
         if self._record and views:

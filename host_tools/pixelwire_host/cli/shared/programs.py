@@ -38,7 +38,7 @@ _TIDY_UP_S = 5
 def store_on_virtual(board: Board, wiring: Wiring | None) -> None:
     """Store a wiring on a virtual board for `pixelwire.load()`.
 
-    Only `flash` ever changes that of a physical board.
+    A physical board is left alone, because only `flash` may change its wiring.
     """
     from ...virtual.wired import store_wiring
 
@@ -64,6 +64,7 @@ def let_frames_end(board: VirtualBoard, finder: StripFinder) -> None:
 
 
 def _print(text: str) -> None:
+    """Print a program's output at once, and just as it came."""
     print(text, end="", flush=True)
 
 

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 
 from rich.console import Console
 
-QUIET_S = 1.5  # work that ends sooner shows nothing
+QUIET_S = 1.5  # Work that ends sooner shows nothing.
 _REDRAW_S = 0.2
-_BETWEEN_LINES_S = 5  # where stderr is not a terminal
+_BETWEEN_LINES_S = 5  # This is used where stderr is not a terminal.
 
 
 class _Meter:
@@ -40,6 +40,7 @@ class _Meter:
                 console.print(self._text())
 
     def _redraw_one_line(self, console: Console) -> None:
+        """Keep one line of the terminal up to date until the work ends, and then wipe it."""
         from rich.live import Live
 
         with Live(
@@ -50,6 +51,7 @@ class _Meter:
                 self.ended.wait(_REDRAW_S)
 
     def _text(self) -> str:
+        """Return the line to show, such as "Copying... 40%, 3 s"."""
         share = "" if self._share is None else f"{self._share:.0%}, "
         return f"{self._what}... {share}{time.monotonic() - self._began:.0f} s"
 

@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from ...receivers import Measurement, Pixel, Violation
     from ...wiring import Wiring
 
-# No markup: names, paths and a board's output are users' text.
+# Markup is off, because names, paths and a board's output are users' text.
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 
-_VIOLATIONS_SHOWN = 3  # of each rule
+_VIOLATIONS_SHOWN = 3  # This many errors are printed for each rule.
 _FILES_NAMED = 8
 
 

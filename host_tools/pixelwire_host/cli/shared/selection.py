@@ -9,7 +9,7 @@ import typer
 
 from pixelwire import checks
 
-from ...errors import PixelwireError, unknown
+from ...errors import PixelwireError, errors_at, unknown
 from .options import WiringOptions
 from .progress import progress
 from .report import print_warnings
@@ -49,7 +49,7 @@ def wiring_or_hints(
     flags = (options.chip, options.pin, options.n)
     if options.wiring_file or flags.count(None) in (0, len(flags)):
         return options.read(board_name), None
-    try:
+    with errors_at(""):
         given = Given(
             None if options.chip is None else find_chip(options.chip),
             None if options.n is None else checks.whole("-n", options.n, 1, checks.MAX_PIXELS),
@@ -59,8 +59,6 @@ def wiring_or_hints(
                 else gpio.several(options.pin, get_board(board_name or DEFAULT_BOARD))
             ),
         )
-    except ValueError as error:
-        raise PixelwireError(str(error)) from None
     return WiringOptions().read(board_name), given
 
 

@@ -45,7 +45,7 @@ def print_verdict(board: VirtualBoard, finder: StripFinder, chains: dict[str, Ch
 def _with_one_revision_warning(violations: list[Violation]) -> list[Violation]:
     """Return the violations, with only one of the warnings about times that another datasheet revision allows.
 
-    They come together, since a short T0H or T1H makes a long T0L or T1L. The first kind says the most.
+    They come together, since a short T0H or T1H makes a long T0L or T1L. A warning about a pulse is preferred.
     """
     excused = [each for each in violations if each.allowed_by]
     chosen = min(excused, key=lambda each: not each.rule.startswith("pulse"), default=None)
@@ -186,16 +186,20 @@ def print_import_advice(error: DeviceError, script: Path) -> None:
 
 
 def _never_rests(board: VirtualBoard, pin: int) -> str:
+    """Return the message for a pin whose bits never pause for a reset."""
     return f"GP{pin} carries LED bits with no pause, so nothing is latched: {_ADD_A_PAUSE}{_timing_caveat(board)}"
 
 
 def _timing_caveat(board: VirtualBoard) -> str:
+    """Return a sentence to add to advice about pauses if the board only estimates time, or else ""."""
     return _ROUGH_TIMING if board.kind == "simulated" else ""
 
 
 def _pins_of(chains: Iterable[Chain]) -> set[int]:
+    """Return the GPIO numbers of all these chains' lines."""
     return {pin for chain in chains for pin in chain.pins.values()}
 
 
 def _named(pins: Iterable[int]) -> str:
+    """Return pins as a message names them, such as "GP2 and GP3"."""
     return " and ".join(f"GP{pin}" for pin in sorted(pins))

@@ -38,12 +38,14 @@ def run_at_each_save(
                 _run_once(run, saved)
                 if not saved.is_set():
                     console.print("Waiting for a file to be saved. Ctrl-C leaves.")
-                while not saved.wait(_POLL_MS / 1000):  # an endless wait would not hear Ctrl-C on Windows
+                while not saved.wait(_POLL_MS / 1000):  # An endless wait would not hear Ctrl-C on Windows.
                     pass
             console.print("A file was saved, so it starts again.")
 
 
 def _run_once(run: Callable[[Callable[[], None]], object], saved: threading.Event) -> None:
+    """Call `run` until it ends or `saved` is set, and print any error that it raises."""
+
     def end_if_saved() -> None:
         if saved.is_set():
             raise _Saved
@@ -63,7 +65,7 @@ def _wiring_paths(wiring: Path) -> set[Path]:
     from ...wiring.own_effects import module_file
 
     paths = {wiring}
-    with suppress(PixelwireError):  # the run reports it
+    with suppress(PixelwireError):  # The run reports the error.
         read = read_wiring(wiring)
         paths |= {strip.shape.path for strip in read.strips if strip.shape and strip.shape.path}
         paths |= {module_file(module, wiring.parent) for module in read.own_modules}
@@ -78,7 +80,7 @@ def _project_paths(script: Path | None, include: Sequence[str]) -> set[Path]:
     if script is None:
         return set()
     paths = {script}
-    with suppress(PixelwireError, OSError):  # the run reports it
+    with suppress(PixelwireError, OSError):  # The run reports the error.
         paths |= {script.parent / place for place in find_project(script, script.read_bytes(), include).files}
     return {path.resolve() for path in paths}
 
@@ -123,7 +125,7 @@ def _watching(paths: Collection[Path]) -> Iterator[threading.Event]:
     thread = threading.Thread(target=watch, daemon=True)
     thread.start()
     try:
-        listening.wait()  # or a save at the start of the run could be missed
+        listening.wait()  # Otherwise a save at the start of the run could be missed.
         if failures:
             raise PixelwireError(f"the files cannot be watched ({failures[0]}): leave --watch out")
         yield saved
