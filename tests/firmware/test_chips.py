@@ -219,6 +219,23 @@ def test_a_chip_that_contradicts_itself_is_told_the_cause_and_not_to_change_the_
     assert "clock" not in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("facts", "message"),
+    [
+        ({"reset_limits_us": 50}, r"reset_limits_us must be \(least, most\)"),
+        ({"pulse0_limits_ns": (200, 300, 400)}, r"pulse0_limits_ns must be \(least, most\)"),
+        ({"reset_limits_us": (0, None)}, "a single-wire chip needs a reset"),
+        ({"trailer": "001f"}, "trailer must be bytes"),
+        ({"pulse0_ns": 312.5}, "pulse0_ns must be a whole number"),
+        ({"depth": 12}, "depth must be 8 or 16"),
+        ({"pixels_per_chip": 0}, "pixels_per_chip must be a whole number from 1"),
+    ],
+)
+def test_a_malformed_fact_is_refused_by_name(facts, message):
+    with pytest.raises(ValueError, match=message):
+        chips.Chip("mine", **facts)
+
+
 def test_an_inherited_aim_moves_into_new_limits():
     divider, pulse0, _, _ = timing.single_wire(chips.Chip("mine", pulse0_limits_ns=(100, 250)), 120_000_000)
     assert divider * pulse0 == 30  # That is 250 ns, in place of the default 300.

@@ -122,7 +122,7 @@ class Chip:
     def __init__(self, name: str, like: "Chip | str | None" = None, **facts: "Any") -> None:
         """Make a specification from the defaults, or from the chip that it is `like`, and override it with `facts`.
 
-        It raises TypeError for a keyword that is no attribute, and ValueError for facts that contradict each other.
+        It raises TypeError for a keyword that is no attribute, and ValueError for facts that no driver could use.
         """
         if like:
             self._adopt(get(like).__dict__)

@@ -1,13 +1,14 @@
-"""Refuses a user's chip whose facts contradict each other. Runs on a PC too.
+"""Refuses a user's chip whose facts are malformed or contradict each other. Runs on a PC too.
 
 The tests hold the table's chips to the same rules, so a board that uses only those never loads this.
 """
 
+from ..checks import MAX_PIXELS, whole
 from . import CHANNEL_LETTERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container
+    from collections.abc import Collection
 
     from . import Chip
 
@@ -15,14 +16,30 @@ _FAMILIES = ("single_wire", "dm412", "spi")
 _SPI_LATCHES = ("own word", "start frame", "pause")
 
 
-def check_consistency(chip: "Chip", given: "Container[str]") -> None:
-    """Raise ValueError if the chip's attributes contradict each other. `given` names those that the user set."""
+def check_consistency(chip: "Chip", given: "Collection[str]") -> None:
+    """Raise ValueError unless a driver could use the chip's attributes. `given` names those that the user set."""
+    for key in given:
+        _check_form(key, getattr(chip, key))
     if "order" in given:
         _check_order(chip)
     _check_family(chip)
     for time in ("pulse0", "pulse1", "period"):
         if time + "_ns" in given:
             _check_aim(chip, time)
+
+
+def _check_form(key: str, value: object) -> None:
+    """Refuse a value of the wrong kind, which would otherwise fail deep inside a driver."""
+    if "_limits_" in key and not (isinstance(value, (tuple, list)) and len(value) == 2):
+        raise ValueError("%s must be (least, most), with None for no most, not %r" % (key, value))
+    if key in ("header", "trailer") and not isinstance(value, (bytes, bytearray)):
+        raise ValueError("%s must be bytes, not %r" % (key, value))
+    if key in ("pulse0_ns", "pulse1_ns", "period_ns") and not isinstance(value, int):
+        raise ValueError("%s must be a whole number, not %r" % (key, value))
+    if key == "depth" and value not in (8, 16):
+        raise ValueError("depth must be 8 or 16, not %r" % (value,))
+    if key == "pixels_per_chip":
+        whole(key, value, 1, MAX_PIXELS)
 
 
 def _check_order(chip: "Chip") -> None:
@@ -52,6 +69,10 @@ def _check_family(chip: "Chip") -> None:
         )
     if chip.clocked and (chip.header or chip.trailer):
         raise ValueError("only a single-wire chip can have a header or a trailer")
+    if not chip.clocked and chip.reset_limits_us[0] <= 0:
+        raise ValueError(
+            "a single-wire chip needs a reset: give reset_limits_us=(least, most) from its datasheet"
+        )
 
 
 def _check_aim(chip: "Chip", time: str) -> None:
