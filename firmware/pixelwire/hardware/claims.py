@@ -17,7 +17,6 @@ from pixelwire_pio.timing import machine_order
 
 from . import Pin, mem32
 from .registers import (
-    BOARD,
     DMA_AL1_CTRL,
     DMA_BUSY_LSB,
     DMA_CHAIN_TO_LSB,
@@ -31,8 +30,8 @@ from .registers import (
     GPIO_FUNCSEL_PIO0,
     GPIO_OEOVER_LSB,
     GPIO_OUTOVER_LSB,
+    HAS_RADIO,
     MACHINES_PER_BLOCK,
-    OLDEST_MICROPYTHON,
     PIO_BLOCKS,
     PIO_CTRL,
     PIO_FDEBUG,
@@ -47,6 +46,7 @@ from .registers import (
     SM_SET_BASE_LSB,
     SM_SET_COUNT_LSB,
     SM_STATUS,
+    check_board,
     dma_register,
     gpio_register,
     machine_bit,
@@ -73,24 +73,18 @@ _PULL = const(0x80A0)
 _OUT_32_BITS_TO = {"x": 0x6020, "y": 0x6040, "isr": 0x60C0}
 _SET_PINS = const(0xE000)
 
-_HAS_RADIO = "Pico W" in BOARD or "Pico 2 W" in BOARD
-
 in_use: "list[StateMachine]" = []
 
 
 def pin_number(role: str, pin: object) -> int:
-    """Return the GPIO number of a number or a `machine.Pin`, or raise a ValueError that calls it `role`."""
-    if BOARD[-6:] not in ("RP2040", "RP2350"):  # The name of a RISC-V build ends in "RP2350-RISCV".
-        raise RuntimeError(
-            "pixelwire needs an RP2040, or an RP2350 with an Arm build, and this is a " + BOARD
-        )
-    if sys.implementation.version[:2] < (1, OLDEST_MICROPYTHON):
-        raise RuntimeError(
-            "this board needs MicroPython 1.%d: `pixelwire flash` installs it" % OLDEST_MICROPYTHON
-        )
+    """Return the GPIO number of a number or a `machine.Pin`, or raise a ValueError that calls it `role`.
+
+    Every driver calls this before it touches a register, so it is also where an unsupported board is refused.
+    """
+    check_board()
     for number in range(GPIO_COUNT):
         if (pin == number) if type(pin) is int else (pin is Pin(number)):
-            if _HAS_RADIO:
+            if HAS_RADIO:
                 from . import radio
 
                 radio.check_pin(role, number)
@@ -182,7 +176,10 @@ class StateMachine:
         return expected
 
     def close(self) -> None:
-        """Leave the pins idle, stop, and unload the program if it is not shared. What other code has taken stays."""
+        """Leave the pins idle, stop, and unload the program if it is not shared.
+
+        A pin or a state machine that other code has taken over is left as it is.
+        """
         if self._started:
             for pin, level in self.job.idle_levels.items():
                 if (mem32[gpio_register(pin, GPIO_CTRL)] & _PIN_CONTROL_MASK) == self._pin_control:
@@ -214,7 +211,7 @@ def claim_machine(job: "Job", may_crowd_radio: bool = False) -> StateMachine:
 
 def free_machines(program: "Program", may_crowd_radio: bool) -> "Iterator[int]":
     """Yield the numbers of the state machines that could run the program, the best choice first."""
-    if not _HAS_RADIO:
+    if not HAS_RADIO:
         return _unused_machines()
     from . import radio
 
@@ -222,10 +219,10 @@ def free_machines(program: "Program", may_crowd_radio: bool) -> "Iterator[int]":
 
 
 def _unused_machines() -> "Iterator[int]":
-    """Yield those that neither run nor are paused with other code's program still loaded."""
+    """Yield the numbers of the state machines that are not running, nor paused with other code's program loaded."""
     ours, doubtful = [each.number for each in in_use], []
     for number in machine_order(PIO_BLOCKS):
-        if number in ours or mem32[pio_register(number, PIO_CTRL)] & machine_bit(number):
+        if number in ours or (mem32[pio_register(number, PIO_CTRL)] & machine_bit(number)):
             continue
         if mem32[pio_register(number, SM_EXECCTRL)] == SM_EXECCTRL_RESET or _has_our_mark(number):
             yield number
@@ -245,7 +242,7 @@ def _has_our_mark(number: int) -> bool:
 def claim_channel() -> "Channel":
     """Claim the highest free DMA channel, or raise RuntimeError if none is free.
 
-    Before MicroPython 1.27, a soft reset frees a busy channel without stopping it, and machine.SPI takes the lowest.
+    `rp2.DMA()` always gives the lowest, so every free channel is claimed, and all but the last are given back.
     """
     free: "list[Channel]" = []
     try:

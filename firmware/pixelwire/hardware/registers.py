@@ -10,6 +10,7 @@ import sys
 from micropython import const
 
 BOARD = sys.implementation._machine  # such as "Raspberry Pi Pico W with RP2040"
+HAS_RADIO = "Pico W" in BOARD or "Pico 2 W" in BOARD
 
 
 def _by_mcu(rp2040: int, rp2350: int) -> int:
@@ -31,7 +32,7 @@ DMA_BUSY_LSB = _by_mcu(24, 26)  # DMA_CH0_CTRL_TRIG_BUSY_LSB
 VREG = _by_mcu(0x40064000, 0)  # VREG_AND_CHIP_RESET_BASE
 # This is the datasheet's fastest system clock at the usual core voltage of 1.10 V.
 RATED_HZ = _by_mcu(133_000_000, 150_000_000)
-# This is the number after "1.". MicroPython 1.24 cannot load a program into the third PIO block.
+# This is the minor version of the oldest MicroPython that works. 1.24 cannot load a program into a third PIO block.
 OLDEST_MICROPYTHON = _by_mcu(24, 28)
 
 GPIO_COUNT = const(30)  # The further pins of an RP2350B are not supported.
@@ -72,7 +73,7 @@ SM_CLKDIV = const(0xC8)
 SM_CLKDIV_INT_LSB = const(16)
 SM_EXECCTRL = const(0xCC)
 SM_EXECCTRL_RESET = const(0x1F000)  # the register's value after a hard reset
-SM_STATUS = const(0x1F)  # STATUS_SEL and STATUS_N together
+SM_STATUS = const(0x1F)  # STATUS_N, and on the RP2040 STATUS_SEL too
 SM_WRAP_TOP_LSB = const(12)
 SM_JMP_PIN_LSB = const(24)
 SM_PINCTRL = const(0xDC)
@@ -90,6 +91,18 @@ ALIAS_SET = const(0x2000)
 ALIAS_CLEAR = const(0x3000)
 
 MACHINES_PER_BLOCK = const(4)
+
+
+def check_board() -> None:
+    """Raise RuntimeError unless these are the board's registers, and its MicroPython is recent enough for it."""
+    if BOARD[-6:] not in ("RP2040", "RP2350"):  # The name of a RISC-V build ends in "RP2350-RISCV".
+        raise RuntimeError(
+            "pixelwire needs an RP2040, or an RP2350 with an Arm build, and this is a " + BOARD
+        )
+    if sys.implementation.version[:2] < (1, OLDEST_MICROPYTHON):
+        raise RuntimeError(
+            "this board needs MicroPython 1.%d: `pixelwire flash` installs it" % OLDEST_MICROPYTHON
+        )
 
 
 def gpio_register(pin: int, offset: int) -> int:
