@@ -1,4 +1,4 @@
-"""The names in kernels_thumb.py that MicroPython's inline assembler knows. No such module exists at run time."""
+"""The names that MicroPython's inline assembler gives a kernel. No such module exists at run time."""
 
 from collections.abc import Callable
 

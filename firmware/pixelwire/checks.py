@@ -9,7 +9,7 @@ MAX_PIXELS = 8192  # on one pin
 MAX_RUN = 32768  # on all the pins of a Parallel together, which is more than the heap holds
 
 _PACKED_SHIFTS = (16, 8, 0, 24)  # where red, green, blue and white lie in 0xWWRRGGBB
-# fill() uses these, so the tuple is built only once, and the built-in is found as a global, which is faster.
+# fill() calls `is_whole` and must not allocate, so the tuple is built once. A global is found faster than a built-in.
 _isinstance, _WHOLE_TYPES = isinstance, (int, bool)
 
 

@@ -6,7 +6,9 @@ the frame onto the pins.
 
 from .checks import refuse_change
 from .hardware.claims import pin_number
-from .hardware.sender import Sender, owners, watch_pins
+from .hardware.sender import Sender
+from .hardware.sender import owners as owners
+from .hardware.sender import watch_pins as watch_pins
 from .options import checked_per_channel
 from .pixels import Drawable, Pixels
 from .render.renderer import Renderer
@@ -22,21 +24,6 @@ if TYPE_CHECKING:
     from .hardware.plan import Plan
     from .hints import LevelBuffer, PerChannel
     from .render.renderer import Run
-
-    __all__ = (
-        "Driver",
-        "Showable",
-        "channel_currents",
-        "fixed",
-        "is_user_subclass",
-        "owners",
-        "pin_numbers",
-        "release",
-        "renderer_for",
-        "sender_of",
-        "shows_plainly",
-        "watch_pins",
-    )
 
 
 def fixed(name: str, read: "Callable[[Any], object] | None" = None) -> "Any":
@@ -69,7 +56,7 @@ def is_user_subclass(driver: "Showable") -> bool:
 
 
 class Showable(Drawable):
-    """Pixels that can be shown, which is every driver and `NeoPixel`. It waits, closes and reports the settings.
+    """The base of every driver and of `NeoPixel`, with the methods for showing, waiting and closing.
 
     The settings here are fixed when the strip is made, and assigning to one raises AttributeError. A subclass may
     use their names for values of its own, which then have no effect on the wire.
@@ -138,7 +125,8 @@ class Showable(Drawable):
     def _is_called_from_show(self) -> bool:
         """Return whether `write()` was called by a subclass's `show()`, which it must then not call again.
 
-        If the pin lock is held, the caller has interrupted one such `show()`, and that one does not count.
+        If the pin lock is held, this `write()` has interrupted a `show()` and was not called by it. That `show()`
+        is therefore left out of the count.
         """
         return self._show_depth > self._sender.locked()
 

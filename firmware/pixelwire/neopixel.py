@@ -88,7 +88,7 @@ class NeoPixel(Showable):
     bpp: int = 3
     """The bytes in a pixel."""
     buf: "Any" = None
-    """The levels, in wire order. Any buffer may be assigned, and all its bytes are then sent."""
+    """The levels, in wire order. Any buffer of bytes may be assigned, and all of it is then sent."""
     depth: int = fixed("depth")
     """The bits in each level, which is 8."""
     backup: None = fixed("backup")

@@ -36,7 +36,7 @@ class Parallel(Driver):
     Up to 8 neighbouring pins form a group, which takes one state machine, and all groups start a frame on the same
     clock cycle. There are three exceptions:
 
-    - If other code has left neither PIO block enough state machines, groups with no gaps between their pins are
+    - If other code has left no PIO block enough state machines, groups with no gaps between their pins are
       split between the blocks, and start a few clock cycles apart.
     - If other code takes one of its state machines, the next `show()` moves to another. Until then, a keep-alive
       may overwrite that code's pin if it lies in a group's gap.

@@ -1,4 +1,4 @@
-"""The PIO program for single-wire chips on up to 8 pins at once. Each bit is a byte, with a place for each pin.
+"""The PIO program for single-wire chips on up to 8 pins at once. Each byte holds one bit for each pin.
 
 A frame is some stretches, and then a word of zero. Each stretch begins with an `opening_word`. The program reads
 that while the lines are idle within a bit, so one strip can end while its neighbours go on with the same timing.

@@ -1,4 +1,4 @@
-"""The PIO program for single-wire chips. Every bit is a pulse and then a pause, and a long pause is the reset.
+"""The PIO program for single-wire chips. Every bit is a pulse and then a rest, and a long rest is the reset.
 
 X holds the reset's length in turns of a loop of RESET_TURN cycles, less one. ISR holds the frame's bits, less one.
 The pulse is always high here. For a chip that idles high, the pin's output override inverts it.

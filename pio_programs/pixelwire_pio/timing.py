@@ -148,10 +148,10 @@ def reset_ns(chip: "Chip", bits: int) -> int:
 
     It is the chip's reset with 1% to spare, or longer if the frames would exceed the chip's top refresh rate.
     """
-    rest = chip.reset_limits_us[0] * 1010
+    idle_ns = chip.reset_limits_us[0] * 1010
     if chip.max_refresh_hz:
-        rest = max(rest, NS // chip.max_refresh_hz + 1 - bits * chip.period_ns)
-    return rest
+        idle_ns = max(idle_ns, NS // chip.max_refresh_hz + 1 - bits * chip.period_ns)
+    return idle_ns
 
 
 def check_length(chip: "Chip", n: int, clock_hz: int) -> None:

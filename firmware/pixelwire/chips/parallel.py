@@ -3,8 +3,8 @@
 The pins are sorted into groups of up to 8 neighbours. A pin's slot is its distance from its group's lowest pin.
 Each group has a state machine, and its own share of a frame: some stretches, and then a word of zero.
 A stretch is an opening word, which says which pins pulse and for how many bits, and then a byte for each of those
-bits, with a place for each slot. A new stretch begins wherever one of the group's strips ends, and a chip's
-trailer is a last stretch with no pixels.
+bits. Bit `s` of that byte is what slot `s` sends. A new stretch begins wherever one of the group's strips ends, and a
+chip's trailer is a last stretch with no pixels.
 """
 
 from pixelwire_pio import timing

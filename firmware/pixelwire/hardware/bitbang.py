@@ -1,6 +1,6 @@
 """A single-wire output with no PIO and no DMA. It uses machine.bitstream, which blocks with interrupts off.
 
-It is ready at once and cannot run out, but its times are only near their aim, and the line must idle low.
+It needs no hardware that could be in use, but its pulses are less exact than PIO's, and the line must idle low.
 """
 
 from time import sleep_us

@@ -51,7 +51,7 @@ _RELEASE = const(4)  # Writing the mask enables them, and restarts their divider
 _STALLED = const(6)  # The mask's bits are set when they have run out of data.
 _ROW = const(8)
 
-_FILL_TRIES = const(200)  # A FIFO fills within one or two.
+_FILL_TRIES = const(200)  # A FIFO fills within one or two tries. The limit only rules out a hang.
 
 
 class LockstepOutput(DmaOutput):
@@ -62,7 +62,10 @@ class LockstepOutput(DmaOutput):
         self._steps = array("I", [0])  # A zero follows the last row.
 
     def _claim_machines(self, plan: "Plan", may_crowd_radio: bool) -> None:
-        """Claim them in one block if possible. If there are gaps, idle ones fill the block to keep other code out."""
+        """Claim a state machine for each job, all in one PIO block if possible.
+
+        If any job's pins have gaps, idle state machines fill the rest of the block, to keep other code out of it.
+        """
         jobs, has_gaps = list(plan.jobs), any([job.gaps for job in plan.jobs])
         if has_gaps:
             jobs += [Job(jobs[0].assemble, *jobs[0].arguments)] * (MACHINES_PER_BLOCK - len(jobs))
@@ -72,7 +75,7 @@ class LockstepOutput(DmaOutput):
             super()._claim_machines(plan, may_crowd_radio)  # The blocks then start one write apart.
         elif not (may_crowd_radio and self._claim_in_one_block(jobs, may_crowd_radio=True)):
             raise RuntimeError(
-                "pins with gaps between them need a PIO block to themselves, and neither is free: "
+                "pins with gaps between them need a PIO block to themselves, and none is free: "
                 "make the Parallel first, keep other PIO code within one block, or use neighbouring pins"
             )
 
@@ -92,7 +95,7 @@ class LockstepOutput(DmaOutput):
         return False
 
     def _start_machines(self, plan: "Plan") -> "list[int]":
-        """Start them as any DmaOutput does, with the gaps made safe and the steps of `launch` worked out."""
+        """Make the pins in the gaps safe, work out the steps of `launch`, and start the state machines."""
         masks: "dict[int, int]" = {}
         for job, machine in zip(plan.jobs, self.machines):
             masks[machine.block] = masks.get(machine.block, 0) | machine_bit(machine.number)
@@ -175,5 +178,5 @@ def _detach_from_block(pin: int, block: int) -> None:
     """If that PIO block still drives the pin from before a soft reset, make it a plain output at the same level."""
     status = mem32[gpio_register(pin, GPIO_STATUS)]
     function = mem32[gpio_register(pin, GPIO_CTRL)] & GPIO_FUNCSEL
-    if function == GPIO_FUNCSEL_PIO0 + block and (status >> GPIO_OETOPAD_LSB) & 1:
+    if function == GPIO_FUNCSEL_PIO0 + block and ((status >> GPIO_OETOPAD_LSB) & 1):
         Pin(pin, Pin.OUT, value=(status >> GPIO_OUTTOPAD_LSB) & 1)

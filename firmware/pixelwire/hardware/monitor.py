@@ -101,6 +101,7 @@ class Monitor:
         self._machine.close()
 
     def _claim_channel(self) -> "Channel":
+        """Claim a DMA channel, and note it so that `close` frees it."""
         self._channels.append(claims.claim_channel())
         return self._channels[-1]
 

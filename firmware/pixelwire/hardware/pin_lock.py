@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from _thread import LockType
     from collections.abc import Callable
 
-_FIRST_CORE = const(1)  # as get_ident() numbers it
+_FIRST_CORE = const(1)  # This is what get_ident() returns on core 0.
 _ROUNDS = const(2)  # One call serves this many of others' requests, and leaves the rest to the scheduler.
 
 
@@ -19,7 +19,7 @@ def can_set_up() -> bool:
 
     It may not in a hard interrupt, where nothing can be allocated, nor on the other core, whose stack is too small.
     """
-    heap_lock()
+    heap_lock()  # Unlocking returns how many locks are left, and a hard interrupt holds one.
     return not heap_unlock() and get_ident() == _FIRST_CORE
 
 

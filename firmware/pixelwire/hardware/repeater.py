@@ -24,9 +24,8 @@ if TYPE_CHECKING:
     from .plan import Plan
 
 _TRANSFERS_HELD = const(5)  # The TX FIFO holds four, and the output shift register one more.
-_TRANSFERS_TO_SWITCH = const(
-    64
-)  # A Parallel sends this many words in 300 us, which is time to set every pointer.
+# A Parallel takes 300 us to send this many words, which is time enough to set every pointer.
+_TRANSFERS_TO_SWITCH = const(64)
 
 
 class _Loop:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_DROPPED = const(3)  # After this many overtaken frames in a row, one is sent anyway.
 
-# These are by GPIO number. The first two also keep buffers alive for DMA after a program has dropped its driver.
+# The keys are GPIO numbers. The first two also keep buffers alive for DMA after a program has dropped its driver.
 owners: "dict[int, Showable]" = {}
 _senders: "dict[int, Sender]" = {}
 _pin_locks: "dict[int, PinLock]" = {}
@@ -193,13 +193,16 @@ class Sender:
             self._output.resume()
 
     def close(self) -> None:
-        """Finish any frame, free the hardware and give the pins up. The scheduler does it if the caller cannot."""
+        """Finish any frame, free the hardware and give the pins up.
+
+        In a hard interrupt or on the other core, that work is left to `micropython.schedule`.
+        """
         self.closed = True
         if self._output:
             self._pin_lock.request, self._pin_lock.requested = self._bound_serve, True
             self._pin_lock.serve_requests()
 
-    # These are methods because MicroPython is several times slower to store any attribute of a class with properties.
+    # The next four are not properties, because one property makes every store to a class's attributes much slower.
 
     def is_repeating(self) -> bool:
         """Return whether DMA is repeating the last frame, as a keep-alive or for dithering."""

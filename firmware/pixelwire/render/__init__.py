@@ -7,9 +7,9 @@ import sys
 
 from micropython import const
 
-UNDIMMED = const(4096)  # The current limit dims a renderer in 4096ths.
+UNDIMMED = const(4096)  # The current limit's dimming is counted in 4096ths, so this stands for none.
 
-# .mpy files number the Thumb architectures from the RP2040's to one beyond the RP2350's.
+# These are the first and the last of MicroPython's numbers for the Thumb architectures. The RP2040's is the first.
 _ARMV6M = const(4)
 _ARMV7EMDP = const(8)
 # Whether the kernels in Thumb assembly can run here. Otherwise their slower twins in viper are used.

@@ -58,7 +58,10 @@ def interpolate(target: object, source: object, curve: object, maps: object) -> 
 
 @micropython.viper
 def repeat(buffer: object, unit: int, start: int, end: int) -> int:
-    """Copy the `unit` bytes at `start` all the way to `end`, in words once a whole pattern of them exists."""
+    """Repeat the `unit` bytes at `start` all the way to `end`.
+
+    Four units are a whole number of words, so once there are four, each word is a copy of the one `unit` words back.
+    """
     byte, word = ptr8(buffer), ptr32(buffer)
     at = start + unit
     while at < end:

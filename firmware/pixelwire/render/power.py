@@ -45,7 +45,9 @@ class Limiter:
                 load, budget = self._load(frame), self._budget
                 if load <= budget:
                     return
-                while load < (1 << 24):  # The ratio below then keeps 12 bits, with only small integers.
+                # The next dimming is this one times budget / load. Both are scaled up first, so that the ratio
+                # keeps 12 bits with no float and no large integer, either of which would allocate.
+                while load < (1 << 24):
                     load, budget = load << 4, budget << 4
                 # Rounding can leave the second try over the budget. Each further one is at least 1/64 dimmer.
                 most = dim - 1 if dim == UNDIMMED else (dim * 63) >> 6
@@ -77,7 +79,10 @@ class Limiter:
 
 @micropython.viper
 def _channel_total(frame: object, start: int, maps: object, channel: int, channels: int, runs: int) -> int:
-    """Return the sum of the bytes that lie `start` bytes after each of that channel's places in the frame."""
+    """Return the sum of the bytes that lie `start` bytes after each of that channel's places in the frame.
+
+    The places come from words 0, 3 and 4 of the channel's maps, which are the count and the target's offset and step.
+    """
     word, result = ptr32(maps), 0
     for run in range(runs):
         at = 6 * (run * channels + channel)

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 FULL_SCALE = const(65536)  # Brightness and white balance are kept in 65536ths.
 
 # A channel map has six words, which kernels_viper.py describes.
-MAP_WORDS = const(6)
+_MAP_WORDS = const(6)
+_COUNT = const(0)
+_TARGET_OFFSET = const(3)
+_TARGET_STEP = const(4)
 _SETTING = const(5)
 
 _STRAIGHT_CURVE = array("H", range(0, 65536, 256))  # All the renderers with a gamma of 1 share this.
@@ -59,7 +62,7 @@ class Renderer:
     """
 
     LEVEL_BYTES = 1
-    TABLE_BYTES = 256  # for each channel
+    TABLE_BYTES = 256  # This is the size of each channel's table, or 0 in a subclass that has no tables.
 
     def __init__(
         self, runs: "Iterable[Run]", targets: "Sequence[int]", sources: "Sequence[int] | None" = None
@@ -149,7 +152,10 @@ class Renderer:
     def footprint(self) -> "list[tuple[int, int, int]]":
         """Return the offset, step and count of all that it writes. Two renderers that agree write the same bytes."""
         maps = self.maps
-        return sorted([(maps[at + 3], maps[at + 4], maps[at]) for at in range(0, len(maps) - 1, MAP_WORDS)])
+        starts = range(0, len(maps) - 1, _MAP_WORDS)
+        return sorted(
+            [(maps[at + _TARGET_OFFSET], maps[at + _TARGET_STEP], maps[at + _COUNT]) for at in starts]
+        )
 
     def draw(self, frame: bytearray, levels: "LevelBuffer | bytes") -> None:
         """Run the kernel once, with the scales that `rescale` last set."""
@@ -162,7 +168,7 @@ class Renderer:
             fill_table(self._tables, 256 * channel, self._curve, scale)
 
     def real_load(self, load: int) -> int:
-        """Correct the limiter's sum of levels for any dimming that is done outside the levels."""
+        """Return the limiter's `load`, reduced by any dimming that the chip does apart from the levels."""
         return load
 
     def _import_white_kernel(self) -> "Callable[..., int]":
@@ -174,7 +180,7 @@ class Renderer:
     def _store_scales_in_maps(self, dim: int) -> None:
         """Do the work of `rescale` for a kernel that has no tables, and takes each map's setting as its scale."""
         for index in range(self.run_count * self.channels):
-            self.maps[MAP_WORDS * index + _SETTING] = self._scales[index % self.channels] * dim // UNDIMMED
+            self.maps[_MAP_WORDS * index + _SETTING] = self._scales[index % self.channels] * dim // UNDIMMED
 
     def _curve_for(self, gamma: float) -> "array[int]":
         """Return what each of the 256 levels becomes under that gamma, in 256ths of a level."""

@@ -1,4 +1,4 @@
-"""Rendering for chips that reserve something in each pixel: HD108 a word for its gains, and TM1829 a level."""
+"""Rendering for chips that reserve part of a pixel. HD108 has a word for its gains, and TM1829 a level for commands."""
 
 from array import array
 

@@ -32,9 +32,8 @@ def interpolate_with_white(target: object, source: object, curve: object, maps: 
                     level += common
                     if level > 0xFFFF:
                         level = 0xFFFF
-                level = (
-                    level * word[at + 5] + 0x8000
-                ) >> 16  # Only 16 bits are stored, so the sign is harmless.
+                # Only 16 bits are stored, so it does no harm if the product overflows into the sign.
+                level = (level * word[at + 5] + 0x8000) >> 16
                 there = word[at + 3] + pixel * word[at + 4]
                 written[there] = level >> 8
                 written[there + 1] = level
