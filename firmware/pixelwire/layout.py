@@ -17,7 +17,8 @@ CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 ORDERS = ("rows", "columns")
 NO_LED = 0xFFFF  # what `places` holds for a point that has no LED
 
-# Each is called with a Matrix when it is made or rearranged. Only a virtual board has one, for `preview`.
+# Each of these is called with a Matrix when that is made or rearranged. A virtual board adds one, so that `preview`
+# learns the shapes of a script's panels.
 matrix_watchers: "list[Callable[[Any], None]]" = []
 
 
@@ -156,6 +157,18 @@ def layout_of(pixels: object) -> "Layout | None":
     return matrix if isinstance(matrix, Layout) else None
 
 
+def coordinates_of(pixels: object, n: int) -> "tuple[array[int] | None, array[int] | None, int]":
+    """Return the x of each of a strip's `n` pixels, the y of each, and how many of the pixels its shape covers.
+
+    For pixels that have no shape, it returns (None, None, n).
+    """
+    layout = layout_of(pixels)
+    if not layout:
+        return None, None, n
+    xs, ys = layout.coordinates()
+    return xs, ys, min(n, len(xs))
+
+
 def _one_of(name: str, value: object, choices: "Sequence[object]") -> None:
     """Raise a ValueError that lists the choices, unless `value` is one of them."""
     if value not in choices:
@@ -166,7 +179,7 @@ def _one_of(name: str, value: object, choices: "Sequence[object]") -> None:
 def _regular_chain(
     tiles: "Sequence[Any]", most: int, start: str, order: str, serpentine: bool, flip: bool
 ) -> "list[Tile]":
-    """Return the panels of a grid of (across, down) in the order of their chain. There may be `most` of them."""
+    """Return the panels of a grid of (across, down) in the order of their chain, or refuse more than `most`."""
     if len(tiles) != 2:
         raise ValueError("tiles must be (across, down), not %r" % (tiles,))
     across = whole("tiles across", tiles[0], 1, most)

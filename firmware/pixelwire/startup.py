@@ -49,7 +49,8 @@ def blank() -> None:
 def _blank_by_drivers(driven: "list[Entry]", entries: "list[Entry]") -> None:
     """Darken the `driven` strips through their drivers. `entries` are all the strips of the wiring."""
     if any([chips.get(entry["chip"]).demo_after_ms for entry in driven]):
-        # These keep their state machines, so they must leave each Parallel those that load() would give it.
+        # A strip with a keep-alive holds on to its state machine. Every Parallel is made first, as in load(), so
+        # that such a strip cannot take a state machine which a Parallel will need later.
         parallels = [entry for entry in entries if config.is_parallel(entry)]
         driven = parallels + [entry for entry in driven if not config.is_parallel(entry)]
     made = []
@@ -76,7 +77,7 @@ def _blank_by_bitstream(entry: "Entry") -> bool:
     lines = [(Pin(number, Pin.OUT, value=0), size) for number, size in _lines(entry, chip)]
     sleep_us(chip.reset_limits_us[0])
     for pin, size in lines:
-        bitstream(pin, 0, _zero_ns(chip) * 2, bytes(size))
+        bitstream(pin, 0, _zero_ns(chip) * 2, bytes(size))  # No 1 bit is sent, so it gets a 0 bit's times.
     sleep_us(chip.reset_limits_us[0])
     return True
 
@@ -91,7 +92,7 @@ def _lines(entry: "Entry", chip: chips.Chip) -> "list[tuple[int, int]]":
 
 
 def _zero_ns(chip: chips.Chip) -> "tuple[int, int]":
-    """Return T0H and T0L in ns. `bitstream` only comes near its aim, so T0L is well over its least."""
+    """Return T0H and T0L in ns for a 0 bit. `bitstream` is not exact, so T0L is well above the chip's minimum."""
     return chip.pulse0_ns, max(
         chip.rest0_limits_ns[0] + 100, 850, chip.period_limits_ns[0] - chip.pulse0_ns + 50
     )
@@ -100,8 +101,8 @@ def _zero_ns(chip: chips.Chip) -> "tuple[int, int]":
 def add_fast_port() -> None:
     """Add the second USB serial port. boot.py calls this, so that the PC meets the board once, with both ports.
 
-    After a soft reset it is left to `play`, because a tool that asked for the reset would lose the board at each
-    one.
+    After a soft reset USB is already running, and adding a port would disconnect the tool that asked for the
+    reset. The port is then left for `play` to add.
     """
     from .hardware import usb_serial
 
@@ -120,7 +121,7 @@ def play() -> None:
     player = None
     try:
         if wiring.get("stream") is True:
-            micropython.kbd_intr(-1)  # A sender may not wait, and 3 (Ctrl-C) is a level like any other.
+            micropython.kbd_intr(-1)  # Frames may be coming already, and their byte 3 must not act as Ctrl-C.
         strips = config.load()
         if "scenes" in wiring:
             if wiring.get("stream") == "wifi":

@@ -21,7 +21,7 @@ _ADLER_MODULUS = const(65521)
 
 
 @micropython.viper
-def number(data: object, at: int, size: int) -> int:
+def number_at(data: object, at: int, size: int) -> int:
     """Return the little-endian number in `size` bytes from `at` on. Unlike `struct`, this allocates nothing."""
     byte = ptr8(data)
     value = 0

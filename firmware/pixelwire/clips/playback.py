@@ -22,14 +22,14 @@ class Playback:
         spans = [span_of(canvas) for canvas in canvases]
         channels = max([span.channels for span in spans])
         self.reader = Reader(path, sum([span.n for span in spans]), channels)
-        self._clock_ms = 0  # It counts from the start of the present lap.
+        self._clock_ms = 0  # This counts from when the clip last began.
         self._is_drawing = False
-        # Each canvas is listed with its buffer's length, and the channel maps that copy its share of a frame.
-        self._shares: "list[tuple[Pixels, int, array[int]]]" = []
+        # Each canvas is listed with its buffer's length, and the channel maps that copy its part of a frame.
+        self._parts: "list[tuple[Pixels, int, array[int]]]" = []
         first = 0
         for canvas, span in zip(canvases, spans):
-            share = Span(self.reader.frame, first, channels, span.n, span.channels, 0, span.order)
-            self._shares.append((canvas, len(span.buf), channel_maps_for_copy(share, span)))
+            part = Span(self.reader.frame, first, channels, span.n, span.channels, 0, span.order)
+            self._parts.append((canvas, len(span.buf), channel_maps_for_copy(part, span)))
             first += span.n * channels
 
     def advance(self, elapsed_ms: int) -> bool:
@@ -41,11 +41,12 @@ class Playback:
         elif self._clock_ms < reader.end_ms - _SLACK_MS:
             return False
         self._is_drawing = True
+        # The next frame is wanted, unless the clock is past that too. At the clip's end, both times wrap round.
         wanted_ms = max(reader.end_ms, self._clock_ms - _SLACK_MS)
         whole_laps_ms = wanted_ms - wanted_ms % reader.length_ms
         self._clock_ms -= whole_laps_ms
         reader.go_to(wanted_ms - whole_laps_ms)
-        for canvas, levels, maps in self._shares:
+        for canvas, levels, maps in self._parts:
             buf = canvas.buf
             if len(buf) < levels:  # The kernel checks no bounds.
                 raise ValueError("buf has been shortened: it must keep its %d levels" % levels)

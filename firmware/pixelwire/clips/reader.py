@@ -1,7 +1,7 @@
 """Reads the frames of a stored clip from its file, in buffers whose size does not depend on the clip's length."""
 
 from . import HEADING_BYTES, MAGIC, MOST_COLOURS, PALETTE_AT, RECORD_HEAD_BYTES, RUNS_AT, VERSION
-from .kernels_viper import checksum, number, unpack
+from .kernels_viper import checksum, number_at, unpack
 
 _FIRST_GROUP_AT = len(MAGIC) + 1 + RECORD_HEAD_BYTES + HEADING_BYTES
 _DAMAGED = "the clip is damaged: run `pixelwire flash` again"
@@ -62,9 +62,9 @@ class Reader:
             raise ValueError("the clip is in another version's format: run `pixelwire flash` again")
         heading = bytearray(HEADING_BYTES)
         self._read_record(heading, HEADING_BYTES)
-        if (number(heading, 0, 3), heading[3]) != (pixels, self._channels):
+        if (number_at(heading, 0, 3), heading[3]) != (pixels, self._channels):
             raise ValueError("the clip was made for other strips: run `pixelwire flash` again")
-        length_ms, shortest_ms = number(heading, 4, 4), number(heading, 8, 2)
+        length_ms, shortest_ms = number_at(heading, 4, 4), number_at(heading, 8, 2)
         if length_ms <= 0 or shortest_ms <= 0:
             raise ValueError(_DAMAGED)
         return length_ms, shortest_ms
@@ -73,9 +73,9 @@ class Reader:
         """Pass over what is left of the present group, and read the next one's first record."""
         self._file.seek(self._next_group_at)
         size = self._read_record(self._group, PALETTE_AT)
-        self._next_group_at += RECORD_HEAD_BYTES + size + number(self._group, 4, 3)
+        self._next_group_at += RECORD_HEAD_BYTES + size + number_at(self._group, 4, 3)
         self.end_ms = self._group_end_ms
-        self._group_end_ms += number(self._group, 0, 4)
+        self._group_end_ms += number_at(self._group, 0, 4)
 
     def _read_frame(self) -> None:
         """Read the group's next frame."""
@@ -83,17 +83,17 @@ class Reader:
         if not unpack(self.frame, len(self.frame), self._channels, self._record, size, self._group):
             raise ValueError(_DAMAGED)
         self._start_ms = self.end_ms
-        self.end_ms += number(self._record, 0, 2)
+        self.end_ms += number_at(self._record, 0, 2)
 
     def _read_record(self, body: bytearray, least: int) -> int:
         """Read the next record's body into a buffer, check it, and return its size, which is at least `least`."""
         if self._file.readinto(self._head) != RECORD_HEAD_BYTES:
             raise ValueError(_DAMAGED)
-        size = number(self._head, 0, 3)
+        size = number_at(self._head, 0, 3)
         if (
             not least <= size <= len(body)
             or self._file.readinto(body, size) != size
-            or checksum(body, size) != number(self._head, 3, 2)
+            or checksum(body, size) != number_at(self._head, 3, 2)
         ):
             raise ValueError(_DAMAGED)
         return size

@@ -20,7 +20,7 @@ class Animation:
 
     It is not a generator, because Ctrl-C can land in any step and would end a generator for good.
 
-    A subclass that passes a `direction` draws one row of pixels, and this class runs that row over the strip's shape.
+    A subclass that passes a `direction` draws just one row of pixels, which an `Axis` spreads over the strip's shape.
 
     Attributes:
         pixels: What `draw` draws on, which is the strip or such a row.
@@ -35,6 +35,7 @@ class Animation:
         self._strip = self.pixels = strip
         self._has_begun = self._is_closed = False
         self._axis: "Axis | None" = None
+        # On a strip with no shape, "right" and "up" both mean along the wire.
         is_plain = getattr(strip, "matrix", None) is None
         if checked("direction", direction) != "along" and not (is_plain and direction in ("right", "up")):
             from .axis import Axis
@@ -44,7 +45,7 @@ class Animation:
         self.n = span_of(self.pixels).n
 
     def draw(self, frames: float) -> None:
-        """Draw the picture that comes so many frames after the last one. For the first picture, `frames` is 0."""
+        """Draw the picture that comes `frames` frames after the last one. That may be a fraction, and is 0 at first."""
         raise NotImplementedError
 
     def levels_of(self, colour: "Colour") -> "Sequence[int]":

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Axis:
-    """A `direction` over `strip`, which is one of `options.DIRECTIONS` but not "along".
+    """Stretches a row of pixels over `strip` in a `direction`, which is any of `options.DIRECTIONS` but "along".
 
     Attributes:
         row: The pixels to draw on. The first is where the direction starts, and the last is where it ends.
@@ -42,6 +42,7 @@ class Axis:
             positions, length = (xs, layout.width) if direction in ("right", "left") else (ys, layout.height)
             is_reversed = direction in ("left", "up")
         else:
+            # With no shape, the row is the strip itself, forwards or backwards, and nothing needs copying.
             self.row: "Drawable" = Segment(strip, 0, None, direction in ("left", "down"))
             return
         self._positions, self._source = positions, Pixels(length, channels, 8 << wide)

@@ -29,7 +29,7 @@ class Background:
         for other in _playing[:]:  # A generator must not be stepped by a timer in the middle of our step.
             other._drop([effect for effect in other._effects if effect in self._effects])
         self._show_frame(1)
-        for other in _playing[:]:
+        for other in _playing[:]:  # Only the first frame tells which pixels the new effects take over.
             for pixels in self._drawn_on.values():
                 other._drop([each for each in other._effects if _covers(pixels, other._drawn_on[id(each)])])
         if self._effects:

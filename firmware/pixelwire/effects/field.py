@@ -10,7 +10,7 @@ from random import getrandbits
 import micropython
 from micropython import const
 
-from ..layout import layout_of
+from ..layout import coordinates_of
 from .shading import Shaded
 
 TYPE_CHECKING = False
@@ -19,9 +19,12 @@ if TYPE_CHECKING:
 
     from viper import ptr8, ptr16, ptr32
 
-_CORNERS = const(256)  # The lattice repeats after this many.
-_ROW = const(23)  # The corner below another is this much further on in the lattice.
-_CELL = const(65536)  # Places on the lattice count this many to a cell.
+_CORNERS = const(256)  # The lattice repeats after this many corners.
+_ROW = const(
+    23
+)  # The corners are kept in one list, in which the corner below another is this many further on.
+_CELL = const(65536)  # A place on the lattice is a fixed-point number, with this many units to a cell.
+_CYCLE = const(16384)  # Time is a fixed-point number too, with this many units to a cycle.
 _CYCLES = const(4)  # All corners are back where they began after this many cycles.
 
 
@@ -30,28 +33,29 @@ class Field(Shaded):
 
     def __init__(self, strip: "Any", cell_width: float, cell_height: float) -> None:
         super().__init__(strip)
-        layout = layout_of(strip)
-        self._xs: "array[int] | None" = None
-        self._ys: "array[int] | None" = None
-        count = self.n
-        if layout:
-            self._xs, self._ys = layout.coordinates()
-            count = min(count, len(self._xs))
+        self._xs, self._ys, count = coordinates_of(strip, self.n)
         step_x, step_y = int(_CELL / cell_width), int(_CELL / cell_height)
+        # `sample_noise` lists the terms. Those that are 0 here are set for each frame.
         self._terms = array("i", (count, 0, 0, step_x, step_y, 0, 0, 0, self.shift))
         self._phases = bytes([getrandbits(8) for _ in range(_CORNERS)])
         self._heights = array("H", bytes(2 * (_CORNERS + _ROW + 1)))
         self._cycles = self._across = self._down = 0.0
 
     def move(self, cycles: float, across: float, down: float) -> None:
-        """Let the corners go through so many cycles, and move the pixels so many cells over the lattice."""
+        """Move time on by `cycles`, and slide the pixels over the lattice by `across` and `down` cells.
+
+        In one cycle, a corner rises and falls about once.
+        """
         self._cycles = (self._cycles + cycles) % _CYCLES
         self._across = (self._across + across) % _CORNERS
         self._down = (self._down + down) % _CORNERS
 
     def paint_noise(self, contrast: float, base: int, slope: int = 0) -> None:
-        """Paint the noise around the shade `base + y * slope`. At a `contrast` of 1 it spans the whole table."""
-        raise_corners(self._heights, self._phases, int(self._cycles * 16384))
+        """Paint each pixel with the shade `base + y * slope`, raised or lowered by the noise at its place.
+
+        With a `contrast` of 1, the noise's lowest and highest values are a whole table apart.
+        """
+        raise_corners(self._heights, self._phases, int(self._cycles * _CYCLE))
         terms, gain = self._terms, int(contrast * 256)
         terms[1], terms[2] = int(self._across * _CELL), int(self._down * _CELL)
         terms[5], terms[6], terms[7] = gain, base - 128 * gain, slope
@@ -68,8 +72,8 @@ def raise_corners(heights: object, phases: object, time: int) -> int:
     """
     height, phase = ptr16(heights), ptr8(phases)
     for corner in range(_CORNERS + _ROW + 1):
-        own = phase[corner & 255]
-        angle = ((own << 8) + time * (3 + (own & 3))) & 0xFFFF
+        own_phase = phase[corner & 255]
+        angle = ((own_phase << 8) + time * (3 + (own_phase & 3))) & 0xFFFF
         height[corner] = 2 * (angle if angle < 0x8000 else 0xFFFF - angle)
     return 0
 
@@ -78,9 +82,14 @@ def raise_corners(heights: object, phases: object, time: int) -> int:
 def sample_noise(shades: object, heights: object, xs: object, ys: object, terms: object) -> int:
     """Store each pixel's shade of noise. If `xs` and `ys` are None, the pixels lie in one row.
 
-    The terms are the count (0); the lattice place of x = 0 (1) and of y = 0 (2), and the step for each further
-    x (3) and y (4); the gain in 256ths (5), the shade for a height of 0 (6), and its rise for each y (7); and the
-    shades' shift (8).
+    `heights` comes from `raise_corners`. The terms are:
+
+    - (0) the number of pixels
+    - (1, 2) the place on the lattice of x = 0 and of y = 0
+    - (3, 4) how far on the lattice one step in x goes, and one step in y
+    - (5) the factor from a height to a shade, in 256ths
+    - (6, 7) the shade for a height of 0 at y = 0, and how much it rises with each y
+    - (8) `Shaded.shift`, which says whether the shades are bytes
     """
     byte, word = ptr8(shades), ptr16(shades)
     height, term = ptr16(heights), ptr32(terms)
@@ -101,7 +110,9 @@ def sample_noise(shades: object, heights: object, xs: object, ys: object, terms:
             place = term[2] + y * term[4]
             row = (place >> 16) * _ROW
             down = (place >> 4) & 4095
-            down = (((down * down) >> 12) * (12288 - 2 * down)) >> 12  # 3t^2 - 2t^3, in 4096ths
+            down = (
+                ((down * down) >> 12) * (12288 - 2 * down)
+            ) >> 12  # It is eased by 3t^2 - 2t^3, in 4096ths.
         place = origin + x * step
         if (place >> 16) != last_column:  # Neighbours in one cell share the shades at its two sides.
             last_column = place >> 16
@@ -111,7 +122,7 @@ def sample_noise(shades: object, heights: object, xs: object, ys: object, terms:
             right += ((height[corner + _ROW + 1] - right) * down) >> 12
             rise = ((right - left) * term[5]) >> 8
             left = base + y * term[7] + ((left * term[5]) >> 8)
-        across = (place >> 4) & 4095
+        across = (place >> 4) & 4095  # The next line eases this as `down` was eased.
         shade = left + ((rise * ((((across * across) >> 12) * (12288 - 2 * across)) >> 12)) >> 12)
         if shade < 0:
             shade = 0

@@ -26,7 +26,8 @@ def play_until(running: "list[Effect]", seconds: "float | None", fps: float) -> 
         now = ticks_ms()
         if due is None:  # The first frame may have had code to load, so time counts from its end.
             due = now
-        frames = max(1, int(ticks_diff(now, due) / period_ms))  # Those whose time is over are left out.
+        # Frames whose time is over are left out. The clock counts whole ms, so a fraction is carried forward.
+        frames = max(1, int(ticks_diff(now, due) / period_ms))
         carried_ms = carried_ms % 1 + frames * period_ms
         due = ticks_add(due, int(carried_ms))
         sleep_ms(max(0, ticks_diff(due, ticks_ms())))

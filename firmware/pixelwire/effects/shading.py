@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from ..pixels import Pixels
 
 LAST_SHADE = const(0xFF00)  # This is the table's last colour. Higher shades lead back round to its first.
-_CURVE_STOPS = const(52)  # A curve is worked out at every fifth entry, with straight lines between.
+_CURVE_STOPS = const(52)  # A curve is worked out at every fifth entry, with straight lines between them.
 
 
 class Shaded(Animation):
@@ -62,7 +62,7 @@ class Shaded(Animation):
         return table
 
     def curve_table(self, colour_at: "Callable[[float], Sequence[float]]") -> "Pixels":
-        """Return a table of the levels that a function gives for the numbers from 0 to 1."""
+        """Return a table of the levels that `colour_at` gives, from `colour_at(0)` first to `colour_at(1)` last."""
         stops = [colour_at(stop / (_CURVE_STOPS - 1)) for stop in range(_CURVE_STOPS)]
         return self.gradient_table([[round(level) for level in stop] for stop in stops])
 
@@ -73,8 +73,8 @@ class Shaded(Animation):
 
     def use_table(self, colours: "Pixels") -> None:
         """Paint from now on with the first 256 of these colours."""
-        # The table's last colour is its first again.
-        source, table = (span_of(colours), blank(self._tracker.span, 257))
+        # A 257th entry repeats the first, so that the kernel can mix any entry with the next one.
+        source, table = span_of(colours), blank(self._tracker.span, 257)
         copy(part_of(source, 0, 1, 256), table)
         copy(part_of(source, 0, 1, 1), part_of(table, 256, 1, 1))
         self._table = table.buf

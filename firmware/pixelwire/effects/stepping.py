@@ -14,12 +14,12 @@ _frames_passed: float = 1
 
 
 def frames_passed() -> float:
-    """Return how many frames' time the step that is under way stands for. That is 1 for a plain `next()`."""
+    """Return how far an effect should move on in its present step, in frames. That is 1 for a plain `next()`."""
     return _frames_passed
 
 
 def step(effect: "Effect", frames: float) -> "Drawable":
-    """Draw the picture that comes so many frames after an effect's last, and return what it yields.
+    """Draw the picture that comes `frames` frames after an effect's last, and return what it yields.
 
     An effect that does not ask `frames_passed` just takes one step. One that has ended raises StopIteration.
     """

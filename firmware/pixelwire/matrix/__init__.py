@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..pixels.span import Span
     from .canvas import Canvas, Painter
 
-_MOST_ROW_VIEWS = 128  # a taller matrix does without them, because each costs 20 bytes
+_MOST_ROW_VIEWS = 128  # A taller matrix keeps no views of its rows, because each costs 20 bytes.
 _LETTER = 8  # the width and height of framebuf's font
 _SMALL_LETTER = 5  # the height of the small font
 _SMALL_PANELS = (5, 6)  # the heights at which only the small font is legible
@@ -254,7 +254,7 @@ class Matrix(Layout):
     def _text_drawer(
         self, colour: "Colour", background: "Colour", y: "int | None", small: bool
     ) -> "Callable[[str, int], None]":
-        """Return a function that draws text from an x on. The colours keep the strip's depth, unlike RGB565."""
+        """Return a function `draw(text, x)`. Its colours keep the strip's depth, which those of `blit` do not."""
         from ..pixels.editing import pack
         from ..pixels.span import span_of
 

@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 
     from viper import ptr8, ptr16, ptr32
 
-    # It draws on a cleared band of the picture, and is told which of the picture's rows is the band's first.
+    # A painter draws on a cleared band of the picture. It is told which of the picture's rows is the band's first.
     Painter = Callable[[framebuf.FrameBuffer, int], object]
 
-_BAND_POINTS = 512
-_GREY_VALUES = 256
+_BAND_POINTS = 512  # A band has as many whole rows as fit in this many points.
+_GREY_VALUES = 256  # The widest grey format, GS8, has this many values.
 
 
 class Canvas:
@@ -38,8 +38,8 @@ class Canvas:
     ) -> None:
         """Have `painter` draw each band, and copy each point to the pixel of `span` that `places` names.
 
-        The places are under `n`, or are NO_LED.
-        The painter draws in RGB565. If `inks` is given, it draws with 0 and 1, which pick one of those two pixels.
+        Each place must be less than `n`, or be NO_LED. The painter draws in RGB565, unless `inks` is given. That
+        is two pixels, the background and the text's colour, and the painter then picks one by drawing 0 or 1.
         """
         table = _as_words(places)
         count = len(table)

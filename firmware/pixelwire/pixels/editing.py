@@ -65,9 +65,10 @@ def rotate(pixels: Drawable, steps: int) -> None:
     span = span_of(pixels)
     start, end = bounds(span)
     view = memoryview(span.buf)
-    buf = bytes(view) if _type(span.buf) is memoryview else span.buf  # its slices must be copies
+    buf = bytes(view) if _type(span.buf) is memoryview else span.buf  # A slice of `buf` must be a copy.
     moved = (steps * span.step) % (end - start or 1)
-    cut, joint = end - moved, start + moved  # what lies before the cut ends up after the joint
+    # The levels from `start` to `cut` move up to begin at `joint`, and the rest wrap round to `start`.
+    cut, joint = end - moved, start + moved
     if joint <= cut:  # only the smaller part is copied aside
         aside = buf[cut:end]
         view[joint:end] = view[start:cut]

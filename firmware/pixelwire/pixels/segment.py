@@ -144,7 +144,7 @@ class Segment(Drawable):
 
     def _write_slice(self, index: slice, colours: "Any") -> None:
         """Set the colours of a slice. An index that is wrong comes here too, and `places` explains it."""
-        if type(self.strip).__setitem__ is self._library_class.__setitem__:
+        if self._library_class and type(self.strip).__setitem__ is self._library_class.__setitem__:
             write(self, index, colours)
             return
         chosen = places(self.n, index)
@@ -154,7 +154,10 @@ class Segment(Drawable):
     def fill(self, colour: "Colour", start: int = 0, stop: "int | None" = None) -> None:
         """Give one colour to every pixel, or to those of the slice `[start:stop]`. It allocates nothing."""
         start, stop = slice_end(start, 0, self.n), slice_end(stop, self.n, self.n)
-        if start < stop:
+        if self._library_class is None:  # MicroPython's own NeoPixel can fill only the whole of itself.
+            for place in self._places[start:stop]:
+                self._write(place, colour)
+        elif start < stop:
             low = self.first + start if self.direction > 0 else self.first + 1 - stop
             self._library_class.fill(self.strip, colour, low, low + stop - start)
 

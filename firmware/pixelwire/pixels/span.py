@@ -60,7 +60,8 @@ def span_of(pixels: "Any") -> Span:
     if strip is not pixels:
         return part_of(span_of(strip), pixels.first, pixels.direction, pixels.n)
     if not _hasattr(pixels, "ORDER"):
-        raise TypeError("this needs a strip, a segment or Pixels to draw on, not %r" % (pixels,))
+        hint = ": use its strip, shaped by matrix.give_shape()" if _hasattr(pixels, "places") else ""
+        raise TypeError("this needs a strip, a segment or Pixels to draw on, not %r%s" % (pixels, hint))
     return _span_of_neopixel(pixels)
 
 

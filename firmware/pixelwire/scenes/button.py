@@ -37,6 +37,7 @@ class Button:
         self._pin.irq(None)
 
     def _on_edge(self, pin: Pin) -> None:
+        """Judge the level that has just ended, and start timing the new one. This runs in a hard interrupt."""
         self._settle()
         self._level, self._edge_ms = pin.value(), ticks_ms()
 

@@ -12,7 +12,7 @@ import json
 from ..options import checked
 
 PATH = "/.pixelwire-choice"
-DELAY_MS = 2000  # from a change to its write, so that a run of changes costs one write
+DELAY_MS = 2000  # A change is written this much later, so that a run of changes costs one write.
 
 
 class Choice:
@@ -44,6 +44,7 @@ class Choice:
         self._stored_scene, self._stored_brightness, self._unsaved_ms = scene, brightness, 0
 
     def _has_changed(self) -> bool:
+        """Return whether the choice differs from the stored one."""
         return self.scene != self._stored_scene or self.brightness != self._stored_brightness
 
 

@@ -23,7 +23,7 @@ _FASTEST_CLIP_FPS = 100
 
 
 class Look:
-    """Draws on canvases, and never shows them. This is the base class of every kind.
+    """The base class of the looks that move. A look draws on *canvases*, which are any pixels, and never shows them.
 
     `fps` is the frames a second that it wants. An error in making or drawing a look ends that look alone.
     """
@@ -31,7 +31,7 @@ class Look:
     fps: float = FPS
 
     def draw(self, elapsed_ms: int) -> bool:
-        """Draw the frame for `elapsed_ms` after the last call, or for 0 at first. Return whether a pixel may differ."""
+        """Move on by `elapsed_ms`, which is 0 at first, and draw. Return whether any pixel may have changed."""
         return False
 
     def close(self) -> None:
@@ -46,7 +46,7 @@ class EffectLook(Look):
         self._effect: "Effect | None" = self._new_effect()
 
     def draw(self, elapsed_ms: int) -> bool:
-        """Move the effect on by that much time, and return whether it is still going."""
+        """Move the effect on by that much time. Return False if it had already ended, and so drew nothing."""
         if self._effect is None:
             return False
         try:

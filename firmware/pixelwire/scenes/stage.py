@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from .looks import LookTable
 
 _REFRESH_MS = 1000  # A still picture is sent again this often, for LEDs whose supply comes on late.
-_WIRE_WAIT_US = 8000  # A frame that a garbage collection made late may still be on the wire for this long.
+_WIRE_WAIT_US = (
+    8000  # A frame waits this long for the one before, which a garbage collection may have delayed.
+)
 
 
 class Layer:
@@ -102,7 +104,7 @@ class Stage:
         self._is_empty = True
         self._own_brightness = [entry.get("brightness", 1.0) for entry in entries]
         self._scene_brightness = 1.0  # During a fade, it lies between those of the two scenes.
-        self._dimming = -1.0  # what `_own_brightness` was last multiplied by
+        self._dimming = -1.0  # This is the factor last given to `_dim`. No real one is negative.
         self._changed = [False] * len(strips)  # whether each strip has yet to be shown
         self._since_refresh_ms = 0
 

@@ -222,6 +222,21 @@ def test_an_effect_draws_alike_on_a_neopixel_whose_buffer_is_in_wire_order(board
         assert wire_order == usual, name
 
 
+def test_an_effect_draws_alike_on_a_class_like_micropythons_own_neopixel(board):
+    board.run("""class Plain:
+    ORDER, bpp = (1, 0, 2, 3), 3
+    def __init__(self):
+        self.buf = bytearray(15)
+    def __len__(self):
+        return 5
+    def __setitem__(self, at, rgb):
+        self.buf[3 * at : 3 * at + 3] = bytes((rgb[1], rgb[0], rgb[2]))
+def wiped(p, direction):
+    return bytes(after(2, effects.wipe(p, (1, 2, 3), direction=direction), 24).buf)""")
+    lit, dark = b"\2\1\3" * 2, bytes(9)
+    assert board.eval("wiped(Plain(), 'right'), wiped(Plain(), 'left')", 60) == (lit + dark, dark + lit)
+
+
 def test_a_bad_option_is_refused_when_the_effect_is_made(board):
     for call, message in [
         ("noise(p, palette='laver')", "unknown palette 'laver': the known ones are aurora, "),
@@ -229,6 +244,7 @@ def test_a_bad_option_is_refused_when_the_effect_is_made(board):
         ("wipe(p, direction='north')", "direction must be one of right, left, "),
         ("marquee(p, size=0)", "size must be a number from 1 to 1000"),
         ("candle(p, 'red')", "a colour is"),
+        ("rain(Layout(3, 1))", r"use its strip, shaped by matrix.give_shape\(\)"),
     ]:
         refuses(board, f"p = Pixels(3); effects.{call}", message)
 

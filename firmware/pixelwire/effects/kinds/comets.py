@@ -17,14 +17,14 @@ class Comet(Shaded):
     def __init__(self, strip: "Any", colour: "Colour", tail: int, direction: str) -> None:
         super().__init__(strip, direction)
         full = self.levels_of(colour)
-        # The share is squared so that the tail looks even.
+        # The share is squared so that, to the eye, the tail fades evenly.
         self.use_table(self.curve_table(lambda share: [level * share * share for level in full]))
         self.tail = tail = min(checked("tail", tail), self.n)
         # These entries of the table run from the dark pixel ahead of the comet to the one behind it.
         self._entries = bytes([0] + [255 - 255 * behind // tail for behind in range(tail + 1)])
 
     def paint_comet(self, places: "Sequence[int]", moved: float) -> None:
-        """Paint the comet on `places`, which are the pixel ahead of it and then its own, from the head back.
+        """Paint the comet on `places`, which list the pixel ahead of it, its head, and then its tail.
 
         `moved` is how far the head has gone towards the pixel ahead, from 0 to 1.
         """

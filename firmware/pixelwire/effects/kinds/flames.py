@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 
     from ...hints import Palette
 
-_MOST_STEPS = 4  # A frame makes up for no more than these, so that a slow one cannot make the next slower.
+_MOST_STEPS = 4  # A late frame catches up by at most this many steps, or it would make the next one later.
 
 
 def make_fire(strip: "Any", height: float, palette: "Palette | None", direction: str) -> Shaded:
-    """Return the kind of fire that suits the strip, with its table of colours."""
+    """Return a `Blaze` for flames that rise up a shape, or else a `Fire`, with its table of colours."""
     fire: "Shaded | None" = None
     height = checked("height", height)
     if direction == "up" and getattr(strip, "matrix", None) is not None:
@@ -50,6 +50,7 @@ class Fire(Shaded):
 
     def __init__(self, strip: "Any", height: float, direction: str) -> None:
         super().__init__(strip, direction, coarse=True)  # It flickers too fast for finer shades to be seen.
+        # The constant is chosen so that the heat is gone after about `height` of the strip.
         self._cooling = int(150_000 / (self.n * height))
         self._seed = array("I", [getrandbits(16)])
         self._steps_due = 1.5  # The half keeps a timer's jitter from giving no step and then two.
@@ -60,6 +61,8 @@ class Fire(Shaded):
         self._steps_due = steps % 1
         for _ in range(min(int(steps), _MOST_STEPS)):
             burn(heats, self.n, self._cooling, self._seed)
-            for pixel in range(min(2, self.n)):  # the fuel: the two lowest pixels stay hot, and flicker
+            # The two lowest pixels are the fuel. Each is averaged with a random heat of 160 to 349, and is then
+            # scaled so that it fits in a byte.
+            for pixel in range(min(2, self.n)):
                 heats[pixel] = ((heats[pixel] + 160 + 3 * getrandbits(6)) // 2) * 255 // 350
         self.paint()

@@ -1,6 +1,6 @@
 """Effects in which a repeating pattern flows over the strip: rainbow, marquee and waves.
 
-Each pixel keeps its shade, and the table turns beneath them.
+Each pixel keeps its shade. The pattern moves because a changing offset is added to all the shades.
 """
 
 from math import cos, pi
@@ -14,14 +14,14 @@ if TYPE_CHECKING:
 
     from ...hints import Colour, Palette
 
-_WAVE_STOPS = 32
+_WAVE_STOPS = 32  # A wave's curve is drawn as this many straight lines.
 
 
 class Flowing(Shaded):
     """An effect whose table is one period of a pattern. A subclass calls `use_table` and `repeat`."""
 
     def repeat(self, turns: float, pixels: float, entries_a_frame: float) -> None:
-        """Lay the table out `turns` times in every so many `pixels`, and set how fast it moves."""
+        """Lay the table out `turns` times over each length of `pixels`, to move by `entries_a_frame` of its 256."""
         self._step, self._offset = entries_a_frame, 0.0
         shades, whole_table = self.shades, 1 << self.depth
         for pixel in range(self.n):
@@ -33,7 +33,7 @@ class Flowing(Shaded):
         self.repeat(1, size, 256 * checked("speed", speed) / FPS / size)
 
     def draw(self, frames: float) -> None:
-        """Turn the table, and paint."""
+        """Move the pattern on, by changing the offset at which every pixel reads the table."""
         self._offset = (self._offset - self._step * frames) % 256
         self.paint(int(self._offset * 256))
 
@@ -58,6 +58,7 @@ class Marquee(Flowing):
     def __init__(self, strip: "Any", colour: "Colour", size: float, speed: float, direction: str) -> None:
         super().__init__(strip, direction)
         self.repeat_every(size, speed)
+        # This is the brightness over one lamp's period, from behind the lamp to ahead of it.
         shares = [0, 0, 0, 0.05, 0.3, 1, 1, 1, 0]
         self.use_table(self.dimming_table(colour, shares[::-1] if speed < 0 else shares))
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from ...hints import Colour, Palette
 
-_AFTERGLOW = 0.87  # the part of a spark that is left after a frame, which leaves under 2% after a second
+_AFTERGLOW = 0.87  # A spark keeps this share of its light each frame, which leaves under 2% after a second.
 
 
 class Breathe(Animation):
@@ -25,7 +25,7 @@ class Breathe(Animation):
         self._step, self._angle = 2 * pi / FPS / checked("seconds", seconds), 0.0
 
     def draw(self, frames: float) -> None:
-        """Fill the strip with a share of the colour, which is squared so that it looks even."""
+        """Fill the strip with a share of the colour, which is squared so that the eye sees an even swell."""
         self._angle = (self._angle + self._step * frames) % (2 * pi)
         share = ((1 - cos(self._angle)) / 2) ** 2
         self.pixels.fill([round(level * share) for level in self._full])
@@ -46,7 +46,7 @@ class Twinkle(Animation):
         pixels, n, colours = self.pixels, self.n, self._colours
         fade(pixels, _AFTERGLOW**frames if self._is_cleared else 0)
         self._is_cleared = True
-        # Sparks from over a quarter of a second ago would be dim by now.
+        # After a long step, only its last quarter of a second gets sparks, since older ones would be dim by now.
         sparks = self._sparks_due + self._sparks_a_frame * min(frames, FPS / 4)
         self._sparks_due = sparks % 1
         count = len(colours)
@@ -64,7 +64,7 @@ class Wipe(Animation):
         colours = [colour, 0] if palette is None else checked("palette", palette)
         self._colours = [self.levels_of(each) for each in colours]
         self._step, self._wipes = 1 / FPS / checked("seconds", seconds), 0.0
-        if not hasattr(self.pixels, "segment"):  # The built-in NeoPixel cannot fill a part of itself.
+        if not hasattr(self.pixels, "segment"):  # MicroPython's own NeoPixel cannot fill a part of itself.
             from ...pixels.segment import Segment
 
             self.pixels = Segment(strip, 0, None, False)

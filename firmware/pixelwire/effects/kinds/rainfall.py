@@ -1,7 +1,7 @@
 """The rain effect.
 
-Each column is an endless belt of slots that are one tail long, and that hold a drop or not at random.
-The belts move down at four different speeds.
+Think of each column as an endless belt that moves down. It is divided into slots, each as long as a drop, and
+a table of random bytes decides which slots hold a drop. Each belt has one of four speeds.
 """
 
 from array import array
@@ -10,7 +10,7 @@ from random import getrandbits
 import micropython
 from micropython import const
 
-from ...layout import layout_of
+from ...layout import coordinates_of
 from ..options import FPS, checked
 from ..shading import Shaded
 
@@ -22,9 +22,14 @@ if TYPE_CHECKING:
 
     from ...hints import Colour
 
-_SLOTS = const(256)  # A belt repeats after this many.
-_SLOT = const(65536)  # Places on a belt count this many to a slot, so that a place within one is a shade.
-_MEAN_PACE = 4.5  # Each belt goes at 3, 4, 5 or 6 times the slots that `Rain` counts.
+_SLOTS = const(256)  # A belt repeats after this many slots.
+_SLOT = const(
+    65536
+)  # A place on a belt has this many units to a slot, so the place within a slot is a shade.
+_COLUMN_OFFSET = const(
+    37
+)  # Each column starts this much further on in the random bytes, so neighbours differ.
+_MEAN_PACE = 4.5  # A belt moves 3, 4, 5 or 6 slots for each one that `Rain` counts.
 
 
 class Rain(Shaded):
@@ -32,18 +37,14 @@ class Rain(Shaded):
 
     def __init__(self, strip: "Any", colour: "Colour", tail: int, speed: float, density: float) -> None:
         super().__init__(strip)
-        layout = layout_of(strip)
-        self._xs: "array[int] | None" = None
-        self._ys: "array[int] | None" = None
-        count = self.n
-        if layout:
-            self._xs, self._ys = layout.coordinates()
-            count = min(count, len(self._xs))
+        self._xs, self._ys, count = coordinates_of(strip, self.n)
         rise, threshold = _SLOT // checked("tail", tail), round(256 * checked("density", density))
         self._terms = array("i", (count, 0, rise, threshold, self.shift))
         self._dice = bytes([getrandbits(8) for _ in range(_SLOTS)])
-        pace = _MEAN_PACE if layout else 3 + (self._dice[0] & 3)  # A lone belt goes at exactly the speed.
+        # A plain strip has one belt, which goes at exactly `speed`. On a shape, that is the belts' mean speed.
+        pace = _MEAN_PACE if self._xs else 3 + (self._dice[0] & 3)
         self._step, self._slots = checked("speed", speed) / tail / FPS / pace, 0.0
+        # This is the brightness along a drop, from the end of its tail to its head.
         shares = [0, 0.02, 0.06, 0.13, 0.25, 0.42, 0.67, 1, 0]
         self.use_table(self.dimming_table(colour, shares[::-1] if speed < 0 else shares))
 
@@ -59,8 +60,9 @@ class Rain(Shaded):
 def shade_drops(shades: object, dice: object, xs: object, ys: object, terms: object) -> int:
     """Store each pixel's place within its drop as its shade, or 0. If `xs` and `ys` are None, there is one column.
 
-    `dice` is 256 random bytes. The terms are the count (0), how far the belts have moved (1), the step along a belt
-    for each y (2), the throw of the dice below which a slot has a drop (3), and the shades' shift (4).
+    `dice` is 256 random bytes, and a slot holds a drop if its byte is below a threshold. The terms are the number of
+    pixels (0), how far the belts have moved (1), the step along a belt for each y (2), that threshold (3), and
+    `Shaded.shift`, which says whether the shades are bytes (4).
     """
     byte, word = ptr8(shades), ptr16(shades)
     throw, term = ptr8(dice), ptr32(terms)
@@ -76,9 +78,9 @@ def shade_drops(shades: object, dice: object, xs: object, ys: object, terms: obj
             y = y_of[pixel]
         if x != last_x:
             last_x = x
-            own = throw[x & 255]
-            start = term[1] * (3 + (own & 3)) + (own << 8)
-            column = 37 * x
+            belt = throw[x & 255]  # This byte picks the belt's speed, and where it starts.
+            start = term[1] * (3 + (belt & 3)) + (belt << 8)
+            column = _COLUMN_OFFSET * x
         place = start + y * rise
         # Only the shade's low 16 bits are stored.
         shade = place if throw[((place >> 16) + column) & 255] < threshold else 0
