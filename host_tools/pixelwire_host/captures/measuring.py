@@ -65,13 +65,8 @@ def describe(trace: Trace) -> Description:
         raise PixelwireError(
             f"{_NOT_LEDS}, or it has no pause between frames: capture for longer, or give --chip"
         )
-    signal, step_ns = trace.signals["data"], trace.resolution_ns
-    edges = signal.edges[int(signal.initial != idle) :][:_MOST_EDGES]
-    starts, ends = edges[0 : len(edges) - 1 : 2], edges[1::2]
-    # These are the idle times before each pulse, and after the last.
-    first_idle_ns = trace.start_ns if signal.initial == idle else signal.edges[0]
-    last_idle_ns = trace.end_ns if len(ends) and ends[-1] == signal.edges[-1] else edges[-1:].sum()
-    idles = np.append(starts, last_idle_ns) - np.append(first_idle_ns, ends)
+    step_ns = trace.resolution_ns
+    starts, ends, idles = _pulses(trace, idle)
     is_reset = idles >= (_USUAL_RESET_NS if np.any(idles[1:-1] >= _USUAL_RESET_NS) else _PAUSE_NS)
     is_reset[[0, -1]] = idles[[0, -1]] >= _PAUSE_NS
 
@@ -80,6 +75,8 @@ def describe(trace: Trace) -> Description:
     frames = _whole_frames(ones, is_reset)
     layout, n, notes = _layout(frames, bool(idle))
     in_frame = idles[1:-1] < _PAUSE_NS
+    if not in_frame.any():
+        raise PixelwireError(f"{_NOT_LEDS}: its pulses are all {format_ns(_PAUSE_NS)} or more apart")
     pulse0, pulse1 = _pulse_windows(widths[~ones], widths[ones], step_ns)
     level = "l" if idle else "h"
     resets_ns = idles[1:-1][is_reset[1:-1]]
@@ -97,6 +94,17 @@ def describe(trace: Trace) -> Description:
             "should: sample at 24 MHz or more"
         )
     return Description(layout | ({"idle": "high"} if idle else {}) | times, n, notes)
+
+
+def _pulses(trace: Trace, idle: int) -> tuple[Times, Times, Times]:
+    """Return when each whole pulse starts, when it ends, and the idle times before each pulse and after the last."""
+    signal = trace.signals["data"]
+    changes = np.concatenate([[trace.start_ns], signal.edges, [trace.end_ns]])
+    # The first of these is where the line is first idle, so the spans between them are idle and pulse in turn.
+    changes = changes[int(signal.initial != idle) :][:_MOST_EDGES]
+    changes = changes[: len(changes) - len(changes) % 2]
+    idle_from, idle_until = changes[0::2], changes[1::2]
+    return idle_until[:-1], idle_from[1:], idle_until - idle_from
 
 
 def _usual_range(times: Times) -> tuple[float, float]:

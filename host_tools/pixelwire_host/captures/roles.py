@@ -11,7 +11,7 @@ import re
 import numpy as np
 
 from ..errors import PixelwireError
-from ..families import DM412, Family
+from ..families import DM412, SINGLE_WIRE, Family
 from ..trace import Signal, Trace
 from .formats.capture import Capture
 from .formats.recorder import find_channel, list_names
@@ -27,6 +27,22 @@ _USUAL_NAMES = (
 def latch_role(family: Family) -> str | None:
     """Return the role of a clocked family's optional latch line, or None if it has no such line."""
     return next((role for role in family.optional_pins if role not in family.input_pins), None)
+
+
+def choose_roles(
+    trace: Trace, family: Family, *, clock: str | None, data: str | None, latch: str | None
+) -> dict[str, str]:
+    """Return the name of a channel for each signal that the family's receiver reads, or raise PixelwireError.
+
+    `clock`, `data` and `latch` are the channels that the user named, if any. A single wire's name is not used here,
+    since `read_capture` has then kept no other channel.
+    """
+    if family is SINGLE_WIRE:
+        return single_wire_roles(trace)
+    named = dict(zip(family.pins, (clock, data), strict=True))
+    if role := latch_role(family):
+        named[role] = latch
+    return clocked_roles(trace, named, family)
 
 
 def _changing(trace: Trace) -> list[str]:
@@ -52,8 +68,7 @@ def single_wire_roles(trace: Trace) -> dict[str, str]:
 def clocked_roles(trace: Trace, named: dict[str, str | None], family: Family = DM412) -> dict[str, str]:
     """Return the channel for each of a clocked family's inputs. A latch line is left out if none is found.
 
-    `named` has the channels that the user gave, by role. The others are told by their names, or else by their
-    shapes: the busiest is the clock, and one that is high during the clocks and seldom moves is the latch.
+    `named` has the channels that the user gave, by role. The others are recognised as the module describes.
     """
     clock_role, data_role = family.pins
     latch = latch_role(family)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from pixelwire.chips import Chip
 
     from ..captures.checking import Verdict
+    from ..captures.identifying import Identification
     from ..receivers import Frame, Receiver
-    from ..trace import Trace
 
 _FRAMES_SHOWN = 8
 _CUTS = {"start": "cut at its start", "end": "cut at its end", "both": "cut at both ends"}
@@ -34,7 +34,7 @@ def decode(
         typer.Option(help="The chip that the signal is meant for. Without it, a single wire is measured."),
     ] = None,
     channel: Annotated[
-        str | None, typer.Option(help="The data channel, if several change; for DM412, DAI.")
+        str | None, typer.Option(help="The data channel, if several change. For DM412 it is DAI.")
     ] = None,
     cki: Annotated[str | None, typer.Option(help="DM412's clock channel.")] = None,
     dai: Annotated[str | None, typer.Option(help="DM412's data channel.")] = None,
@@ -70,8 +70,9 @@ def decode(
     from ..captures.formats.reading import read_capture
     from ..captures.formats.sampling import parse_rate
     from ..captures.formats.time_units import parse_unit
+    from ..captures.identifying import Identification, identify
     from ..captures.levels import USUAL_SUPPLY_V, check_supply
-    from ..captures.roles import clocked_roles, latch_role, single_wire_roles
+    from ..captures.roles import choose_roles
     from ..pictures.plot import Panel, check_plot_path, save_plot
     from ..wiring.custom_chips import find_chip
 
@@ -95,28 +96,30 @@ def decode(
             f"{file}: no voltage in it crosses {threshold:g} V: change or leave out --threshold"
         )
     lines = capture.inverted() if invert else capture
-    if family is SINGLE_WIRE:
-        roles = single_wire_roles(lines)
-    else:
-        named = dict(zip(family.pins, (cki or clock, dai or channel), strict=True))
-        roles = clocked_roles(lines, named | ({latch: sti} if (latch := latch_role(family)) else {}), family)
+    roles = choose_roles(lines, family, clock=cki or clock, data=dai or channel, latch=sti)
     trace = lines.select(**roles)
-    source: dict[str, Any] = {"file": str(file), "chip": spec and spec.name, "channels": roles}
-    source["sample_period_ns"] = trace.resolution_ns
-    if spec is None:
-        _identify(file, trace, source, plot, as_json)
-        return
-    verdict = check_capture(trace, spec, order, inverted=invert, supply_v=supply_v)
-    if plot:
-        save_plot(plot, [Panel(f"{file.name} as {spec.name}", trace, verdict.receiver)])
 
-    if as_json:
-        print(json.dumps(source | verdict.as_json()))
+    result: Identification | Verdict
+    if spec is None:
+        result = identify(trace, inverted=invert, supply_v=supply_v)
+        verdict, title = result.verdict, f"{file.name}, as measured"
     else:
-        channels = ", ".join(f"{role} on {name}" for role, name in roles.items())
-        console.print(f"{file} as {spec.name}: {channels}")
+        result = verdict = check_capture(trace, spec, order, inverted=invert, supply_v=supply_v)
+        title = f"{file.name} as {spec.name}"
+    if plot:
+        save_plot(plot, [Panel(title, trace, verdict.receiver)])
+
+    channels = ", ".join(f"{role} on {name}" for role, name in roles.items())
+    if as_json:
+        source = {"file": str(file), "chip": spec and spec.name, "channels": roles}
+        print(json.dumps(source | {"sample_period_ns": trace.resolution_ns} | result.as_json()))
+    elif isinstance(result, Identification):
+        console.print(f"{file}: {channels}, with its levels in the order sent")
+        _print_identification(result)
+    else:
+        console.print(f"{file} as {verdict.receiver.chip.name}: {channels}")
         _print_verdict(verdict)
-    if not verdict.ok:
+    if spec and not verdict.ok:
         raise typer.Exit(1)
 
 
@@ -142,36 +145,20 @@ def _check_flags_suit(
         raise PixelwireError(f"{chip.name} has no latch line: leave --sti out")
 
 
-def _identify(file: Path, trace: Trace, source: dict[str, Any], plot: Path | None, as_json: bool) -> None:
-    """Measure a single-wire signal, and print the known chips that it fits and a table that reproduces it.
+def _print_identification(result: Identification) -> None:
+    """Print the frames of an unknown chip's signal, the known chips that it fits, and a table that reproduces it."""
+    from ..captures.measuring import CHIP_NAME
 
-    `source` holds the JSON keys that say how the capture was read.
-    """
-    from ..captures.checking import check_capture
-    from ..captures.fitting import rank_chips
-    from ..captures.measuring import CHIP_NAME, describe
-    from ..pictures.plot import Panel, save_plot
-    from ..wiring.custom_chips import read_chips
-
-    description = describe(trace)
-    verdict = check_capture(trace, read_chips({CHIP_NAME: description.table})[CHIP_NAME])
-    fits = [fit for fit in rank_chips(trace, excerpt=True) if fit.meets_timing]
-    if plot:
-        save_plot(plot, [Panel(f"{file.name}, as measured", trace, verdict.receiver)])
-    if as_json:
-        found = {"fits": [fit.chip.name for fit in fits], "table": description.as_toml(), "n": description.n}
-        print(json.dumps(source | verdict.as_json() | found | {"notes": description.notes}))
-        return
-    console.print(f"{file}: data on {source['channels']['data']}, with its levels in the order sent")
-    _print_frames(verdict.receiver)
-    print_violations(verdict.receiver.violations, verdict.receiver.checker.counts)
+    receiver, fits, description = result.verdict.receiver, result.fits, result.description
+    _print_frames(receiver)
+    print_violations(receiver.violations, receiver.checker.counts)
     if whole := [fit.chip.name for fit in fits if fit.fits]:
         console.print(f"It fits {', '.join(whole)}.")
     if others := [fit.chip.name for fit in fits if not fit.fits]:
         console.print(f"It meets the timing of {', '.join(others)}, but not the layout of their frames.")
     if not fits:
         console.print("It meets the timing of no known chip.")
-    for note in description.notes:
+    for note in result.notes:
         console.print(f"note: {note}")
     console.print(
         f'To send the same signal, give a strip chip = "{CHIP_NAME}" and n = {description.n}, and add:'

@@ -8,11 +8,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from capture_files import logic2_csv
 from pixelwire_host.captures.formats.reading import read_capture
 from pixelwire_host.captures.formats.vcd import write_vcd
+from pixelwire_host.captures.measuring import describe
 from pixelwire_host.trace import Signal, Trace
 from pixelwire_host.virtual.simulated import SimulatedBoard
 from pixelwire_host.wiring import read_wiring
+from scope_files import probed, rigol_ds1000z
 from waveforms import pulses, real_capture, single_wire
 
 DATA = "00ff10 80017e 123456"
@@ -96,6 +99,7 @@ def test_a_header_is_told_from_the_pixels(cli):
         (pulses("000000"), "a 0 cannot be told from a 1"),
         (pulses("0f"), "it has 16 pulses"),
         (pulses(DATA)[3:], "69 bits"),
+        (pulses(DATA, period=15_000), "are all 10 us or more apart"),
         ([[300 + 40 * step, 900] for step in range(23)] + [[300, 300_000]], "more than two widths"),
     ],
 )
@@ -126,3 +130,55 @@ def test_a_real_capture_is_reproduced(cli, name, chip, frame_bytes):
     assert sent.checker.measurements["period"].most == pytest.approx(
         np.mean([each for each in np.diff(line.edges_to(1)) if each < 2000]), rel=0.05
     )
+
+
+def measured(*frames):
+    """Return the description of a signal that is made of these frames."""
+    return describe(single_wire(*frames))
+
+
+def test_the_reset_is_the_shortest_pause_between_frames_and_never_a_stall_inside_one():
+    frames = [pulses(DATA, reset=reset) for reset in (90_000, 60_000, 300_000)]
+    frames[0][23][1] = frames[1][23][1] = 15_000
+    description = measured(*frames)
+    assert (description.table["reset_us"], description.n) == (60, 3)
+
+
+def test_one_odd_frame_does_not_set_the_length():
+    assert measured(pulses(DATA), pulses("00ff10"), pulses(DATA)).n == 3
+
+
+def test_a_white_pixel_and_a_dark_one_are_no_header_on_a_line_that_idles_low():
+    description = measured(*[pulses(f"ffffff 000000 {DATA}")] * 2)
+    assert ("header" in description.table, description.n) == (False, 5)
+
+
+def test_a_sender_that_lingers_between_bytes_widens_the_period_but_does_not_move_it():
+    frame = pulses(DATA)
+    for pair in frame[7:-1:8]:
+        pair[1] += 2000
+    assert measured(frame, frame).table["period"] == [1050, 1200, 3200]
+
+
+def test_one_glitch_among_thousands_of_pulses_is_left_out():
+    frame = pulses(DATA * 40)
+    frame[12] = [3000, 300]
+    assert measured(frame).table["t0h"] == [150, 300, 450]
+
+
+def test_the_unit_that_was_inferred_is_named_for_an_unknown_chip_too(cli):
+    Path("a.csv").write_text(logic2_csv(single_wire(pulses(DATA))).replace("Time [s]", "Time"))
+    assert "is read as s," in json.loads(cli("decode", "a.csv", "--json").out)["notes"][0]
+
+
+def test_an_unknown_chips_level_is_held_to_the_given_supply(cli):
+    trace = single_wire(pulses("a50f81", reset=30_000), idle=30_000)
+    Path("a.csv").write_text(rigol_ds1000z(*probed(trace, step=20, high=3.3)))
+    report = json.loads(cli("decode", "a.csv", "--json", "--supply=3.3").out)
+    assert (report["levels"]["data"]["supply_v"], report["violations"]) == (3.3, [])
+
+
+def test_a_chip_whose_frames_do_not_fit_is_named_apart(cli):
+    report = cli("decode", saved("00ff1080", zero=300, one=900, period=1200)).out
+    assert re.search(r"It fits [^.]*sm16704", report)
+    assert re.search(r"It meets the timing of [^.]*sm16703p[^.]*, but not the layout", report)
