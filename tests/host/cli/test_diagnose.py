@@ -46,7 +46,7 @@ class Watcher:
 
 @pytest.fixture
 def board(monkeypatch, tmp_path):
-    """A simulated board that the command opens. The command draws nothing, so only the test's chains are read."""
+    """Give the simulated board that the command opens. It draws nothing, so only the test's chains are read."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("pixelwire_host.commissioning._PIXELS_SEARCHED", 300)
     monkeypatch.setattr("pixelwire_host.cli.shared.display._attach", lambda *_: [])
@@ -57,7 +57,7 @@ def board(monkeypatch, tmp_path):
 
 @pytest.fixture
 def diagnose(board, cli, monkeypatch):
-    """Runs the command with a watcher of the board's chains. It returns the outcome and the strip's report."""
+    """Give a function that runs the command with a watcher, and returns the outcome and the strip's report."""
 
     def run(*flags, reachable=None):
         monkeypatch.setattr("builtins.input", watcher := Watcher(board.chains, reachable))

@@ -1,4 +1,7 @@
-"""Finds out what a chain of LEDs is, by lighting a few of them and asking someone what they see."""
+"""Finds out what a chain of LEDs is, by lighting a few of them and asking someone what they see.
+
+`diagnosis` does so for every chain of a strip, and compares the findings with the wiring.
+"""
 
 from __future__ import annotations
 
@@ -9,19 +12,19 @@ from typing import Protocol
 
 from pixelwire.chips import CHANNEL_LETTERS, Chip
 
-from .board import Board, service
-from .families import SINGLE_WIRE, family_of
-from .wiring import StripWiring, Wiring
+from ..board import Board, service
+from ..families import SINGLE_WIRE, family_of
+from ..wiring import StripWiring, Wiring
 
 COLOURS = {"r": "red", "g": "green", "b": "blue", "w": "white"}
 MOST_MA = 200  # The driver's limiter holds the LEDs to this, wherever their current is known.
 
 _PIXELS_SEARCHED = 2000
-_RUN = 250  # No more pixels than this are lit at once.
+_RUN = 250  # Dark pixels are looked for in runs of this many, to keep the current low.
 _MARKER_LEVEL, _RUN_LEVEL = 32, 8  # These are out of 255.
 _CORRECTIONS = ("brightness", "gamma", "white_balance", "white", "max_ma", "dither")
 
-# A channel's letter, its level out of 255, and the start and stop of its pixels.
+# A fill is a channel's letter, its level out of 255, and the start and stop of its pixels.
 Fill = tuple[str, int, int, int]
 
 
@@ -57,6 +60,11 @@ class Findings:
     dead_pixel: int | None = None
     longer_than: int | None = None
 
+    @property
+    def is_dark(self) -> bool:
+        """Whether the first pixel did not light at all."""
+        return self.seen == "N"
+
 
 def commission(
     board: Board, wiring: Wiring, chain: StripWiring, observer: Observer, length: bool, channels: bool = True
@@ -80,6 +88,11 @@ def commission(
     finally:
         probe.stop()
     return found
+
+
+def load_alone(board: Board, wiring: Wiring, strip: StripWiring) -> None:
+    """Make just this strip on the board, at the wiring's system clock."""
+    service.load(board, {"freq": wiring.freq, "strips": [strip.as_json()]})
 
 
 def variant_name(chip: Chip, order: str) -> str:
@@ -129,7 +142,7 @@ class _Probe:
     def start(self, order: str, n: int) -> None:
         """Give the chain a driver for `n` pixels in this order."""
         strip = replace(_with_order(self._chain, order), n=n)
-        service.load(self._board, {"freq": self._wiring.freq, "strips": [strip.as_json()]})
+        load_alone(self._board, self._wiring, strip)
         self._running = strip
 
     def stop(self) -> None:
@@ -148,6 +161,7 @@ class _Probe:
                 if place < len(letters):
                     raise
                 break
+            # A level that lies beyond the first pixel lights nothing there. Only white may come twice in a pixel.
             is_past = answer == "N" or (answer in seen and answer != "W")
             if is_past and self._channels_may_differ and set(seen) >= set("RGB"):
                 break
@@ -168,12 +182,10 @@ class _Probe:
         channels = max(3, len(seen)) if self._channels_may_differ else self._chain.chip.channels
         if sorted(seen) != sorted(CHANNEL_LETTERS[:channels]):
             return None
+        if "X" not in self.order:
+            return seen
         colours = iter(seen)
-        return (
-            "".join(each if each == "X" else next(colours) for each in self.order)
-            if "X" in self.order
-            else seen
-        )
+        return "".join(each if each == "X" else next(colours) for each in self.order)
 
     def ask_length(self, found: Findings) -> None:
         """Find how far the data gets, whether the chain ends there, and whether a pixel before that is dark."""
@@ -214,9 +226,8 @@ class _Probe:
     def _ask_colour(self, letters: str, place: int) -> str:
         """Light one level on the wire, and return the initial of the colour that the first pixel then has."""
         self._light_level(letters, place)
-        return self._observer.choose("What colour is the first pixel?", (*COLOURS.values(), "none"))[
-            0
-        ].upper()
+        colour = self._observer.choose("What colour is the first pixel?", (*COLOURS.values(), "none"))
+        return colour[0].upper()
 
     def _says_yes(self, question: str) -> bool:
         """Ask a question whose answer is yes or no."""
