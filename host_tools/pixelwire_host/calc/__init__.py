@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from ..families import family_of
 from ..families.base import ClockedFamily
 from .circuits import CIRCUITS
@@ -28,6 +30,12 @@ def work_out(design: Design) -> Sheet:
             f"the current leaves out the chips' own, and {design.chip.name} has no circuit calculations"
         )
     return sheet
+
+
+def total_supply_a(sheets: Iterable[Sheet]) -> float | None:
+    """Return the amps that all these strips draw at full white, or None if one's current is unknown."""
+    figures = [sheet.as_json() for sheet in sheets]
+    return sum(each["supply_a"] for each in figures) if all("supply_a" in each for each in figures) else None
 
 
 def _add_frame_time(design: Design, sheet: Sheet) -> None:

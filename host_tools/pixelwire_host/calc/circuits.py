@@ -1,5 +1,8 @@
 """Each datasheet's calculations of resistors and dissipation. docs/reference/calc.md gives the formulas.
 
+Dissipation is worked out at full white, with 5 V on the logic. Where a chip's current is fixed, it is worked out with
+the next E24 resistor below the formula's. VDD resistors are interpolated between the rows of the datasheet's table.
+
 The datasheets depart from these formulas in four places. Resistors are in ohms, for one LED on 5 V, three on 12 V
 and six on 24 V.
 
@@ -23,12 +26,9 @@ from math import inf
 
 from .sheet import Design, PerChannel, Sheet
 
-DM412_PACKAGES = {
-    "SSOP16": 140.2,
-    "SOP16": 133.7,
-    "TSSOP16": 55.0,
-}  # These are thermal resistances, in C a watt.
-DM412_REXT_V = 0.6
+# These are the packages' thermal resistances, in degrees C for each watt.
+DM412_PACKAGES = {"SSOP16": 140.2, "SOP16": 133.7, "TSSOP16": 55.0}
+DM412_REXT_V = 0.6  # A channel's current is this voltage divided by its resistor, REXT.
 
 _LOGIC_V = 5
 _KNEE_V = 0.7  # An output holds its current only above this voltage.
@@ -60,6 +60,11 @@ class Circuit:
 
     logic_ma: Callable[[Design], float]
     work_out: Callable[[Design, Sheet], None]
+
+
+def dm412_current_ma(rext_ohm: float) -> float:
+    """Return the current that a DM412's channel gives with this resistor on its REXT pin."""
+    return 1000 * DM412_REXT_V / rext_ohm
 
 
 def _headroom_v(design: Design, sheet: Sheet, usual_v: PerChannel = _USUAL_FORWARD_V) -> PerChannel:

@@ -5,7 +5,7 @@ the resistance of the rails for one pixel's length. In a lead, the drop is its c
 times the gauge's resistance for a metre of copper at 20 C.
 
 One feed at pixel 0 is tried first. Then come one, two, three and more feeds, each in the middle of an equal share
-of the strip.
+of the strip. If a Parallel's strips differ in length, the plan is for the longest.
 """
 
 from __future__ import annotations
@@ -16,7 +16,15 @@ from math import pi
 
 from .sheet import Cabling, Sheet
 
-LARGEST_FUSE_A = {10: 30, 12: 20, 14: 15, 16: 10, 18: 7, 20: 5, 22: 3}  # The keys are gauges in AWG.
+LARGEST_FUSE_A = {
+    10: 30,
+    12: 20,
+    14: 15,
+    16: 10,
+    18: 7,
+    20: 5,
+    22: 3,
+}  # These are the usual North American limits, by AWG.
 
 _COPPER_OHM_MM2_A_METRE = 1 / 58  # This is annealed copper at 20 C.
 

@@ -1,6 +1,7 @@
 """Works out a board's frame rate from each source of frames, and what limits it.
 
-The costs are scaled from the emulated ones in docs/reference/performance.md.
+The costs are scaled from the emulated ones in docs/reference/performance.md. A stream is taken to carry three bytes
+for each pixel.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from .sheet import Sheet
 _CPU_MARGIN = 2
 
 _MEASURED_AT_HZ = 125_000_000
-_SHOW_US = 290  # show() takes this for a strip of any length.
+_SHOW_US = 500  # show() takes about this for a strip of any length, give or take 0.3 ms.
 _US_A_PIXEL = {8: 0.12, 16: 0.9}  # It takes this much more for an RGB pixel of each depth.
 _WHITE_US_A_PIXEL = {8: 0.65, 16: 11.4}  # With white = "auto", a pixel takes this much more again.
 _TRANSPOSING_US_A_BYTE = 0.085  # A Parallel takes this much more for each byte of its frame buffer.

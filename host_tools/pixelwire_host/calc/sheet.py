@@ -9,7 +9,7 @@ from pixelwire.chips import Chip
 from pixelwire.families import DEFAULT_FREQ
 from pixelwire_pio import timing
 
-PerChannel = tuple[float, ...]  # It has a number for each of R, G, B and perhaps W.
+PerChannel = tuple[float, ...]  # It has a number for each of R, G, B and any whites.
 Value = float | PerChannel | list[int]
 
 

@@ -14,8 +14,8 @@ from pixelwire.chips import CHANNEL_LETTERS
 from pixelwire.chips.table import ALIASES
 from pixelwire.options import checked, checked_per_channel
 
-from ..calc import work_out
-from ..calc.circuits import DM412_PACKAGES, DM412_REXT_V
+from ..calc import total_supply_a, work_out
+from ..calc.circuits import DM412_PACKAGES, dm412_current_ma
 from ..calc.feeds import LARGEST_FUSE_A
 from ..calc.sheet import Cabling, Design, Figure, Sheet
 from ..errors import PixelwireError
@@ -26,7 +26,8 @@ from .shared.report import console, table
 if TYPE_CHECKING:
     from ..wiring import Wiring
 
-_EACH = "One number, or R,G,B."
+_EACH = "Give one number, or one for each channel, as in R,G,B."
+_MOST_LISTED = 8  # A longer list of pixels is cut short in print.
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,19 @@ class CablingOptions:
     """The command's options that describe how power reaches a strip."""
 
     per_metre: Annotated[
-        float | None, typer.Option(help="Pixels a metre. It adds the voltage drop, and where to feed power.")
+        float | None, typer.Option(help="The pixels in a metre. It adds the voltage drop and the feeds.")
     ] = None
     strip_ohms: Annotated[
-        float | None, typer.Option(help=f"Of a metre of strip, both rails; else {Cabling.strip_ohm_a_metre}.")
+        float | None,
+        typer.Option(help=f"The ohms of a metre of strip, both rails. Default: {Cabling.strip_ohm_a_metre}."),
     ] = None
-    awg: Annotated[int | None, typer.Option(help=f"The power leads' gauge; else {Cabling.awg}.")] = None
+    awg: Annotated[int | None, typer.Option(help=f"The power leads' gauge. Default: {Cabling.awg}.")] = None
     lead: Annotated[
-        float | None, typer.Option(help=f"Metres from the supply to a feed; else {Cabling.lead_m}.")
+        float | None, typer.Option(help=f"The metres from the supply to a feed. Default: {Cabling.lead_m}.")
     ] = None
     drop: Annotated[
-        float | None, typer.Option(help=f"The most drop, in % of the supply; else {Cabling.drop_percent}.")
+        float | None,
+        typer.Option(help=f"The largest drop, in % of the supply. Default: {Cabling.drop_percent}."),
     ] = None
 
     def cabling(self) -> Cabling | None:
@@ -72,31 +75,32 @@ class CablingOptions:
 def calc(
     *,
     target: Annotated[str, typer.Argument(help="A chip, or a wiring file.")] = "pixelwire.toml",
-    n: Annotated[int | None, typer.Option("-n", help="Pixels, for a chip.")] = None,
-    strips: Annotated[int | None, typer.Option(help="That many strips of -n pixels, sent at once.")] = None,
+    n: Annotated[int | None, typer.Option("-n", help="The number of pixels, if a chip is named.")] = None,
+    strips: Annotated[
+        int | None, typer.Option(help="The number of strips of -n pixels, sent at once.")
+    ] = None,
     board_name: BoardName = None,
     supply: Annotated[float, typer.Option(help="The LED supply, in volts.")] = 5,
     leds: Annotated[
-        int | None, typer.Option(help="LEDs in series on an output; else 1 for each 4 V.")
+        int | None, typer.Option(help="The LEDs in series on an output. Default: 1 for each 4 V.")
     ] = None,
-    vf: Annotated[str | None, typer.Option(help=f"An LED's forward volts. {_EACH}")] = None,
-    vout: Annotated[float | None, typer.Option(help="Volts to leave across an output.")] = None,
-    channel_ma: Annotated[str | None, typer.Option(help=f"A channel's current. {_EACH}")] = None,
+    vf: Annotated[str | None, typer.Option(help=f"An LED's forward voltage. {_EACH}")] = None,
+    vout: Annotated[float | None, typer.Option(help="The volts to leave across an output.")] = None,
+    channel_ma: Annotated[str | None, typer.Option(help=f"A channel's current in mA. {_EACH}")] = None,
     rext: Annotated[
         str | None, typer.Option(help=f"DM412's REXT in ohms, to set its current. {_EACH}")
     ] = None,
-    package: Annotated[str, typer.Option(help=f"DM412's: {', '.join(DM412_PACKAGES)}.")] = "SOP16",
+    package: Annotated[str, typer.Option(help=f"DM412's package: {', '.join(DM412_PACKAGES)}.")] = "SOP16",
     ambient: Annotated[float, typer.Option(help="The air's temperature, in degrees C.")] = 25,
-    freq: Annotated[int | None, typer.Option(help="A clocked chip's clock, in Hz; else 1000000.")] = None,
-    brightness: Annotated[float | None, typer.Option(help="From 0 to 1.")] = None,
-    max_ma: Annotated[float | None, typer.Option(help="The driver's limit on the current.")] = None,
+    freq: Annotated[int | None, typer.Option(help="A clocked chip's clock, in Hz. Default: 1000000.")] = None,
+    brightness: Annotated[float | None, typer.Option(help="The driver's brightness, from 0 to 1.")] = None,
+    max_ma: Annotated[float | None, typer.Option(help="The driver's limit on the current, in mA.")] = None,
     cabling_options: CablingOptions,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
 ) -> None:
     """Work out frame time, refresh rate, supply current, voltage drop, resistors and dissipation."""
     try:
-        wiring = _wiring(target, n, strips, board_name)
-        designs = _from_wiring(wiring) if wiring else _one_chain(target, n)
+        designs, wiring = _read_target(target, n, strips, board_name)
         families = {family_of(design.chip) for design in designs.values()}
         if (rext and DM412 not in families) or (freq is not None and families == {SINGLE_WIRE}):
             raise ValueError("--rext is for dm412, and --freq for clocked chips: leave them out")
@@ -144,14 +148,10 @@ def _report(
         {"name": name, "chip": design.chip.name, "n": design.n} | sheets[name].as_json()
         for name, design in designs.items()
     ]
-    currents: list[Any] = [strip.get("supply_a") for strip in strips]
-    total_a = None if None in currents else sum(currents)
+    total_a = total_supply_a(sheets.values())
     if as_json:
-        print(
-            json.dumps(
-                {"strips": strips, "supply_a": total_a} | ({"board": board.as_json()} if board else {})
-            )
-        )
+        whole_board = {"board": board.as_json()} if board else {}
+        print(json.dumps({"strips": strips, "supply_a": total_a} | whole_board))
         return
     for name, design in designs.items():
         title = name if name == design.chip.name else f"{name} ({design.chip.name})"
@@ -162,57 +162,30 @@ def _report(
         console.print(f"all strips, full white: {total_a:.4g} A")
 
 
-def _wiring(target: str, n: int | None, strips: int | None, board_name: str | None) -> Wiring | None:
-    """Return the wiring to work on, or None if only a chip and its length were given.
-
-    It is the file's, or else --strips strips on the board's first pins, which need not fit.
-    """
+def _read_target(
+    target: str, n: int | None, strips: int | None, board_name: str | None
+) -> tuple[dict[str, Design], Wiring | None]:
+    """Return the designs to work on, by name, and their wiring. A chip with only its length has no wiring."""
     from ..board.table import DEFAULT_BOARD, get_board
-    from ..wiring import StripWiring, Wiring, read_wiring
+    from ..calc.designs import designs_in, wiring_for
+    from ..wiring import read_wiring
+    from ..wiring.custom_chips import find_chip
 
     if target.lower() not in (*chips.names(), *ALIASES) and (Path(target).suffix or Path(target).is_file()):
         if n is not None or strips is not None:
             raise ValueError("a wiring file gives its strips and their lengths: leave -n and --strips out")
-        return read_wiring(target, board_name)
-    if strips is None and board_name is None:
-        return None
-    (design,), board = _one_chain(target, n).values(), get_board(board_name or DEFAULT_BOARD)
-    count = checks.whole(
-        f"--strips, on a {board.title},", 1 if strips is None else strips, 1, len(board.pins)
-    )
-    chip, pins = design.chip, sorted(board.pins)
-    if count == 1:
-        strip = StripWiring(
-            chip.name, chip, design.n, dict(zip(family_of(chip).pins, pins, strict=False)), {}
-        )
-    else:
-        strip = StripWiring.in_parallel(chip.name, chip, pins[:count], design.n)
-    return Wiring(board, board.freq, (strip,))
-
-
-def _one_chain(target: str, n: int | None) -> dict[str, Design]:
-    """Return the design of `n` pixels of the named chip, under the chip's name."""
-    from ..wiring.custom_chips import find_chip
-
+        wiring = read_wiring(target, board_name)
+        return designs_in(wiring), wiring
     chip = find_chip(target)
     if n is None:
         raise ValueError(f"give the number of pixels, as in `pixelwire calc {chip.name} -n 100`")
-    return {chip.name: Design(chip, checks.whole("-n", n, 1, checks.MAX_PIXELS))}
-
-
-def _from_wiring(wiring: Wiring) -> dict[str, Design]:
-    """Return the design of each strip of a wiring, by name."""
-    designs = {}
-    for strip in wiring.strips:
-        chip, options = strip.chip, strip.options
-        given = {
-            key: value for key, value in options.items() if key in ("skip", "freq", "brightness", "max_ma")
-        }
-        if "channel_ma" in options:
-            given["channel_ma"] = checked_per_channel("channel_ma", options["channel_ma"], chip.channels)
-        given["auto_latch_us"] = family_of(chip).auto_latch_ns(chip, strip.pins, options) / 1000
-        designs[strip.name] = Design(chip, strip.n, clock_hz=wiring.freq, lengths=strip.lengths, **given)
-    return designs
+    n = checks.whole("-n", n, 1, checks.MAX_PIXELS)
+    if strips is None and board_name is None:
+        return {chip.name: Design(chip, n)}, None
+    board, count = get_board(board_name or DEFAULT_BOARD), 1 if strips is None else strips
+    checks.whole(f"--strips, on a {board.title},", count, 1, len(board.pins))
+    wiring = wiring_for(chip, n, count, board)
+    return designs_in(wiring), wiring
 
 
 def _with_channels(design: Design, vf: str | None, channel_ma: str | None, rext: str | None) -> Design:
@@ -224,7 +197,7 @@ def _with_channels(design: Design, vf: str | None, channel_ma: str | None, rext:
         )
     elif rext is not None and family_of(design.chip) is DM412:
         ohms = checks.per_channel("--rext", _numbers("--rext", rext), channels, 0.1, 10_000)
-        currents = tuple(1000 * DM412_REXT_V / ohm for ohm in ohms)
+        currents = tuple(map(dm412_current_ma, ohms))
     if vf is not None:
         forward_v = checks.per_channel("--vf", _numbers("--vf", vf), channels, 0.1, 100)
     return replace(design, channel_ma=currents, forward_v=forward_v)
@@ -251,9 +224,8 @@ def _format(figure: Figure) -> str:
         )
         return f"{each} {figure.unit}"
     if isinstance(figure.value, list):
-        return ", ".join(
-            map(str, figure.value if len(figure.value) < 9 else [*figure.value[:3], "...", figure.value[-1]])
-        )
+        items = [str(each) for each in figure.value]
+        return ", ".join(items if len(items) <= _MOST_LISTED else [*items[:3], "...", items[-1]])
     return f"{number(figure.value)} {figure.unit}" + f", bound by {figure.bound_by}" * bool(figure.bound_by)
 
 
@@ -261,11 +233,9 @@ def _size(design: Design) -> str:
     """Describe how many strips and pixels a design has."""
     if len(set(design.lengths)) == 1:
         return f"{len(design.lengths)} strips of {design.lengths[0]}"
-    return (
-        f"{len(design.lengths)} strips of up to {max(design.lengths)}"
-        if design.lengths
-        else f"n = {design.n}"
-    )
+    if design.lengths:
+        return f"{len(design.lengths)} strips of up to {max(design.lengths)}"
+    return f"n = {design.n}"
 
 
 def _print_sheet(title: str, subject: str, sheet: Sheet) -> None:

@@ -114,3 +114,15 @@ def test_the_rates_to_plan_for_allow_twice_the_cpus_time_but_no_more_for_the_wir
     assert board["repl_port_safe_hz"] == approx(15.5 / 2, rel=0.06)
     assert board["wifi_safe_hz"] < 1000 / (5 * 2)  # Each of its five datagrams is allowed 2 ms.
     assert (board["program_safe_hz"], board["bound_by"]["program_safe_hz"]) == (board["wire_hz"], "the wire")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "emulated_ms"),
+    [
+        ("sm16712p -n 100 --strips 1", 0.68),
+        ("sm16712p -n 300 --strips 8", 1.5),
+        ("dm412 -n 1024 --strips 1", 1.6),
+    ],
+)
+def test_the_time_of_show_is_within_the_benchmarks_own_spread(calc, arguments, emulated_ms):
+    assert calc(arguments)[1]["show_ms"] == approx(emulated_ms, abs=0.3)
