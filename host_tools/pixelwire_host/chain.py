@@ -48,7 +48,7 @@ def pixel_differences(actual: Sequence[Pixel], expected: Sequence[Pixel]) -> lis
 def lay_out(chains: Sequence[Chain], shape: Layout, skip: int = 0) -> None:
     """Lay a shape over one chain, or over those of a Parallel. The first `skip` pixels of each are not part of it."""
     for chain in chains:
-        chain.shape, chain._shaped_run, chain._skip = shape, tuple(chains), skip
+        chain.take_shape(shape, chains, skip)
 
 
 class Chain(ABC):
@@ -92,6 +92,10 @@ class Chain(ABC):
     @abstractmethod
     def pixels(self) -> list[Pixel]:
         """The levels that the LEDs show now, the nearest pixel first."""
+
+    def take_shape(self, shape: Layout, run: Sequence[Chain], skip: int) -> None:
+        """Become part of a shape that spans the chains in `run`, without the first `skip` pixels of each."""
+        self.shape, self._shaped_run, self._skip = shape, tuple(run), skip
 
     def pixel_at(self, x: int, y: int) -> Pixel | None:
         """Return the levels that the LED at (x, y) of the shape shows now, or None if that point has no LED.

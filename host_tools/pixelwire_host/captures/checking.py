@@ -59,6 +59,7 @@ class Verdict:
 
 
 def _frame_as_json(frame: Frame) -> dict[str, Any]:
+    """Return a frame's entry in the JSON. One with a current field also has its levels and currents as sent."""
     sent = ("levels", "currents") if isinstance(frame, CurrentFrame) else ()
     return {key: getattr(frame, key) for key in ("start_ns", "end_ns", "latched", "cut", "pixels", *sent)}
 

@@ -14,9 +14,10 @@ from ..receivers.single_wire import SingleWireReceiver
 from ..trace import Signal, Trace
 from .threshold import choose_threshold
 
+# Each chip is tried on the start of a signal, up to whichever of these two limits comes first.
 _EDGES_TRIED = 60_000
 _PAUSES_TRIED = 50
-_IDLE_NS = 20_000
+_IDLE_NS = 20_000  # A line that stays at one level for longer than this is idle.
 _COMMONEST = ("ws2812b", "sk6812_rgbw")  # Many chips fit the usual timing, and these are the likeliest.
 _FRAMING_RULES = {"length", "header", "trailer"}
 _PAUSE_RULES = {"reset", "stall"}  # These are a sender's mishaps, and say nothing about its chip.
@@ -24,11 +25,17 @@ _PAUSE_RULES = {"reset", "stall"}  # These are a sender's mishaps, and say nothi
 
 @dataclass(frozen=True)
 class Fit:
-    """How well one chip fits the first frames of a signal."""
+    """How well one chip fits the first frames of a signal.
+
+    Attributes:
+        chip: The chip that was tried.
+        pixels: The number of pixels that it found in the longest frame.
+        broken: The rules that have errors, other than those about pauses.
+    """
 
     chip: Chip
-    pixels: int  # The length of the longest frame.
-    broken: frozenset[str]  # The rules that have errors, other than those about pauses.
+    pixels: int
+    broken: frozenset[str]
 
     @property
     def fits(self) -> bool:

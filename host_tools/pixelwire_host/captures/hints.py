@@ -1,9 +1,7 @@
 """Suggests why a capture has errors, where the cause may be how it was read.
 
-Each cure is tried before it is offered.
-
-A note advises `--invert` if that would mend errors. If a tenth or more of the measurements of some time are wrong,
-a note lists the chips that the first frames would fit.
+Each cure is tried before it is offered. A note advises `--invert` if that would mend errors. If a tenth or more of
+the measurements of some time are wrong, a note lists the chips that the first frames would fit.
 """
 
 from __future__ import annotations
@@ -33,6 +31,7 @@ def hints(trace: Trace, receiver: Receiver, inverted: bool = False) -> list[str]
 
 
 def _single_wire_hints(trace: Trace, receiver: Receiver, invert_advice: str) -> list[str]:
+    """Return notes on a line that idles at the wrong level, and on other chips that the signal would fit."""
     chip, notes = receiver.chip, []
     level = idle_level(trace)
     idles_wrongly = level not in (None, chip.rests_high)
@@ -41,11 +40,8 @@ def _single_wire_hints(trace: Trace, receiver: Receiver, invert_advice: str) -> 
     own, opposite = (fit_of(each, chip, excerpt=True) for each in (trace, trace.inverted()))
     if idles_wrongly:
         seen, due = ("high", "low") if level else ("low", "high")
-        cure = (
-            f": it is likely inverted, so {invert_advice}"
-            if opposite.fits or opposite.misfit < own.misfit
-            else ""
-        )
+        inverting_helps = opposite.fits or opposite.misfit < own.misfit
+        cure = f": it is likely inverted, so {invert_advice}" if inverting_helps else ""
         notes.append(f"the line idles {seen}, but {chip.name}'s idles {due}{cure}")
     elif level is None and opposite.fits and not own.fits:
         notes.append(f"the line fits {chip.name} when it is inverted: {invert_advice}")
@@ -65,6 +61,7 @@ def _is_habitual(rule: str, receiver: Receiver) -> bool:
 
 
 def _clocked_hints(trace: Trace, receiver: Receiver, invert_advice: str) -> list[str]:
+    """Return a note on the likeliest reason why a clocked chip latched no sound frame, if it latched none."""
     if _latches_cleanly(receiver):
         return _end_frame_hints(receiver)
     chip, family = receiver.chip, family_of(receiver.chip)
@@ -98,6 +95,7 @@ def _end_frame_hints(receiver: Receiver) -> list[str]:
 
 
 def _would_latch_cleanly(trace: Trace, chip: Chip) -> bool:
+    """Decode the trace as that chip would, and return whether `_latches_cleanly` holds for it."""
     receiver = receiver_for(chip, excerpt=True)
     receiver.decode(trace)
     return _latches_cleanly(receiver)

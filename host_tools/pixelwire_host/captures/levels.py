@@ -49,13 +49,16 @@ _USUAL_INPUT = _InputHigh(sourced=False)
 
 @dataclass(frozen=True)
 class LevelVerdict:
-    """The result of checking the voltages on one line. `least_high_v` is the chip's VIH on that supply."""
+    """The result of checking the voltages on one line. `least_high_v` is the chip's VIH on that supply.
+
+    `judged` is False if the probe did not see what the chip sees. One of the `notes` then says why.
+    """
 
     role: str
     voltages: Voltages
     supply_v: float
     least_high_v: float
-    judged: bool  # It is False if the probe did not see what the chip sees.
+    judged: bool
     violation: Violation | None
     notes: list[str]
 

@@ -22,6 +22,7 @@ def choose_threshold(trace: Trace, chip: Chip, datasheet_ns: float) -> tuple[flo
     The threshold starts at `datasheet_ns`, and moves towards the gap in the capture's own widths. It crosses only
     widths that sampling could make out of both a legal T0H and a legal T1H.
     """
+    # A width from `lowest` to `highest` could be the sampled width of either bit.
     step_ns, signal = trace.resolution_ns, trace.signals["data"]
     lowest = min(datasheet_ns, chip.pulse1_limits_ns[0] - step_ns)
     highest = max(datasheet_ns, (chip.pulse0_limits_ns[1] or 0) + step_ns)
@@ -30,11 +31,12 @@ def choose_threshold(trace: Trace, chip: Chip, datasheet_ns: float) -> tuple[flo
     if lowest == highest or not step_ns or not len(widths):
         return datasheet_ns, 0
 
+    # From here on, widths are counted in samples.
     steps, counts = np.unique(np.round(widths / step_ns), return_counts=True)
     common = steps[counts >= min(_RARE * len(widths), counts.max())]
     shortest, longest = common[0], common[-1]
     if longest - shortest <= 1:
-        # One true width is sampled as two neighbours, and their mean gives it back.
+        # All the pulses are of one kind. Its true width is sampled as two neighbours, and their mean gives it back.
         mean_ns = float(widths.mean())
         apart_ns = chip.pulse1_ns - chip.pulse0_ns
         if longest > shortest and step_ns >= apart_ns:

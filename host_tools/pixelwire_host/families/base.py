@@ -17,8 +17,10 @@ from pixelwire_pio import timing
 from ..receivers.base import Receiver
 from ..trace import Times, Trace
 
-Pins = Mapping[str, int]  # GPIO numbers by role. A role is the driver's keyword for a pin, such as "clock".
-Options = Mapping[str, Any]  # The driver's other keyword arguments, of which only the given ones are present.
+Pins = Mapping[
+    str, int
+]  # These are GPIO numbers by role, which is the driver's keyword for a pin, as in "clock".
+Options = Mapping[str, Any]  # These are the driver's other keyword arguments, as far as they were given.
 
 
 class Program(NamedTuple):
@@ -170,7 +172,10 @@ class ClockedFamily(Family):
         return pins[self.pins[0]]
 
     def sample_step_needed_ns(self, receiver: Receiver) -> float:
-        """Each time needs steps of half its limit, or of the margin by which it is over its limit."""
+        """Return the longest sample period that suits every time that was measured.
+
+        A time can be proved by samples that are half its limit apart, or as far apart as it exceeds its limit.
+        """
         steps = (max(each.limits[0] / 2, each.least - each.limits[0]) for each in receiver.measurements)
         return min(steps, default=np.inf)
 

@@ -14,7 +14,8 @@ from ..trace import Signal, Times, Trace
 from .base import Frame, Receiver, cut_ends
 from .checker import Violation
 
-_Event = tuple[float, Callable[[], None]]  # The time at which it is complete, and the call that handles it.
+# An event is the time at which it is complete, and the call that handles it.
+_Event = tuple[float, Callable[[], None]]
 
 
 def _until_next(times: Times, edges: Times) -> tuple[Times, Times]:
@@ -30,7 +31,10 @@ def _between(edges: Times, after_ns: float, until_ns: float) -> Times:
 
 
 class Dm412Receiver(Receiver):
-    """Reads the signals `cki` and `dai`, and `sti` if the trace has it."""
+    """Decodes the signals `cki` and `dai`, and `sti` if the trace has it, as a DM412 chain would.
+
+    If a trace ends before a frame's latch, that frame holds the words that were sent so far, the latest first.
+    """
 
     def __init__(self, chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False):
         super().__init__(chip, n=n, order=order, excerpt=excerpt)
@@ -106,6 +110,7 @@ class Dm412Receiver(Receiver):
         rises = cki.edges_to(1)
         falls = np.append(cki.edges_to(0), np.inf)[1 if cki.initial else 0 :][: len(rises)]
         edges = dai.edges[dai.initial :]  # These begin with a rising edge.
+        # For each high phase of CKI, these are DAI's first pulse in it, and how many whole pulses it holds.
         firsts = np.searchsorted(edges[0::2], rises, "right")
         counts = np.searchsorted(edges[1::2], falls, "right") - firsts
         for index in np.flatnonzero(counts > 1).tolist():
@@ -123,7 +128,7 @@ class Dm412Receiver(Receiver):
     def _end_dai_pulses(self, steps: Times, cki_fall: float) -> None:
         """Check, when CKI falls, that DAI pulsed the right number of times and then waited long enough."""
         pulses, wanted = len(steps) // 2, self.chip.auto_latch_pulses
-        frame = self._frames_seen - (pulses >= wanted)
+        frame = self._frames_seen - (pulses >= wanted)  # Enough pulses have already latched their frame.
         if pulses > wanted or (pulses < wanted and np.isfinite(cki_fall)):
             message = f"{pulses} DAI pulses while CKI was high, but the latch takes {wanted}"
             limits = (wanted, wanted)

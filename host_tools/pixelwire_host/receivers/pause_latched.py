@@ -9,9 +9,10 @@ from .base import Frame, cut_ends
 from .checker import Violation
 from .spi import SpiReceiver
 
-# A shorter pause was still meant as a latch if it is over both of these.
-_MEANT_NS = 50_000
-_MEANT_LOW_PHASES = 40
+# A pause that is too short to latch is taken for an attempt to, if it is longer than both this time and this many
+# of the clock's usual low phases.
+_ATTEMPT_NS = 50_000
+_ATTEMPT_LOW_PHASES = 40
 
 
 class PauseLatchedReceiver(SpiReceiver):
@@ -27,7 +28,9 @@ class PauseLatchedReceiver(SpiReceiver):
     def _take_frames(self, *, ending: bool) -> None:
         """Add a frame for each latching pause among the waiting bits."""
         first, pauses = 0, np.flatnonzero(self._lows >= self.pause_ns)
-        self._check_pauses(pauses[pauses >= max(self._checked, not self._frames_seen)])
+        # The rest before the very first bit follows no frame, so it is not measured as a latch.
+        unchecked_from = max(self._checked, 0 if self._frames_seen else 1)
+        self._check_pauses(pauses[pauses >= unchecked_from])
         for stop in pauses[pauses > 0].tolist():
             self._take(first, stop, self._rises[stop] - self._lows[stop])
             first = stop
@@ -48,11 +51,10 @@ class PauseLatchedReceiver(SpiReceiver):
         `low_from_ns` is when the latching pause began, or None if the trace ended before one.
         """
         bits, start_ns, latched = self._bits[first:stop], float(self._rises[first]), low_from_ns is not None
-        cut_start = self._is_cut(first)
+        cut_start = self._began_earlier(first)
         self._check_short_pauses(first, stop)
-        end_ns = (
-            self._now_ns if low_from_ns is None else float(low_from_ns) + self.chip.reset_limits_us[0] * 1e3
-        )
+        latch_ns = self.chip.reset_limits_us[0] * 1000
+        end_ns = self._now_ns if low_from_ns is None else float(low_from_ns) + latch_ns
         spare = len(bits) % self.pixel_bits
         if latched and spare and not cut_start:
             message = (
@@ -65,7 +67,7 @@ class PauseLatchedReceiver(SpiReceiver):
         pixels = self.pixels_in(bits[spare:] if cut_start and latched else bits)
         self._add(Frame(start_ns, end_ns, pixels, bits, latched, cut_ends(cut_start, not latched)))
 
-    def _is_cut(self, first: int) -> bool:
+    def _began_earlier(self, first: int) -> bool:
         """Return whether this bit opens an excerpt so soon that its frame may have begun before it."""
         rested_ns = self._rises[first] - (self._start_ns or 0)
         return self._excerpt and not self._frames_seen and bool(rested_ns < self.pause_ns)
@@ -78,7 +80,8 @@ class PauseLatchedReceiver(SpiReceiver):
         places = np.arange(first + (self.n or 1) * self.pixel_bits, stop, self.pixel_bits)
         places = places[places >= self._checked]
         if len(places):
-            least_ns = max(_MEANT_NS, _MEANT_LOW_PHASES * float(np.median(self._lows[first + 1 : stop])))
+            usual_low_ns = float(np.median(self._lows[first + 1 : stop]))
+            least_ns = max(_ATTEMPT_NS, _ATTEMPT_LOW_PHASES * usual_low_ns)
             self._check_pauses(places[self._lows[places] > least_ns])
 
     def _check_pauses(self, places: NDArray[np.intp]) -> None:

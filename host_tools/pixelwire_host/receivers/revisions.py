@@ -11,10 +11,10 @@ from pixelwire.chips import Chip
 from .checker import Limits, Revision
 
 
-def _sheet(
+def _revision(
     name: str, pulse0: Limits, pulse1: Limits, rest0: Limits, rest1: Limits, reset_us: int
 ) -> Revision:
-    """Make a revision from its limits of T0H, T1H, T0L and T1L in ns, and its reset.
+    """Make a revision from its limits of T0H, T1H, T0L and T1L in ns, and its shortest reset in us.
 
     These datasheets set no period, so they allow whatever their pulses and rests add up to.
     """
@@ -34,37 +34,39 @@ def _sheet(
 
 def _worldsemi_second(part: str) -> Revision:
     """Return the revision that WorldSemi published, with the same times, for several parts."""
-    return _sheet(f"the second {part} datasheet", (220, 380), (580, 1600), (580, 1600), (220, 420), 280)
+    return _revision(f"the second {part} datasheet", (220, 380), (580, 1600), (580, 1600), (220, 420), 280)
 
 
 _SK6812 = (
-    _sheet("the first SK6812 datasheet", (150, 450), (450, 750), (750, 1050), (450, 750), 80),
+    _revision("the first SK6812 datasheet", (150, 450), (450, 750), (750, 1050), (450, 750), 80),
     Revision("a later SK6812 datasheet", {"pulse 1": (620, 1000), "rest after 1": (200, None)}),
 )
 
 _REVISIONS = {
     "ws2811": (
-        _sheet("the first WS2811 datasheet", (175, 325), (525, 675), (925, 1075), (575, 725), 50),
+        _revision("the first WS2811 datasheet", (175, 325), (525, 675), (925, 1075), (575, 725), 50),
         _worldsemi_second("WS2811"),
     ),
     "ws2812b": (
-        _sheet("the WS2812B V5 datasheet", (220, 380), (580, 1000), (580, 1000), (580, 1000), 280),
-        _sheet("the first WS2812B datasheet", (250, 550), (650, 950), (700, 1000), (300, 600), 50),
-        _sheet("the second WS2812B datasheet", (220, 380), (750, 1600), (750, 1600), (220, 420), 280),
-        _sheet("the WS2812 datasheet", (200, 500), (550, 850), (650, 950), (450, 750), 50),
+        _revision("the WS2812B V5 datasheet", (220, 380), (580, 1000), (580, 1000), (580, 1000), 280),
+        _revision("the first WS2812B datasheet", (250, 550), (650, 950), (700, 1000), (300, 600), 50),
+        _revision("the second WS2812B datasheet", (220, 380), (750, 1600), (750, 1600), (220, 420), 280),
+        _revision("the WS2812 datasheet", (200, 500), (550, 850), (650, 950), (450, 750), 50),
     ),
     "ws2813": (
-        _sheet("the first WS2813 datasheet", (300, 450), (750, 1000), (300, 100_000), (300, 100_000), 300),
+        _revision("the first WS2813 datasheet", (300, 450), (750, 1000), (300, 100_000), (300, 100_000), 300),
         _worldsemi_second("WS2813"),
     ),
-    "ws2815": (_sheet("the first WS2815 datasheet", (220, 380), (580, 1600), (580, 1600), (220, 420), 280),),
+    "ws2815": (
+        _revision("the first WS2815 datasheet", (220, 380), (580, 1600), (580, 1600), (220, 420), 280),
+    ),
     "sk6812": _SK6812,
     "sk6812_rgbw": _SK6812,
 }
 
 # A strap chooses the slow mode. Its 0 is as long as a fast 1, so it holds only for frames that keep to it throughout.
 _SLOW_MODES = {
-    "ws2811": _sheet(
+    "ws2811": _revision(
         "the first WS2811 datasheet's 400 kHz mode", (350, 650), (1050, 1350), (1850, 2150), (1150, 1450), 50
     )
 }

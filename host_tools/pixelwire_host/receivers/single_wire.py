@@ -27,7 +27,11 @@ def symbols_of(chip: Chip) -> dict[str, str]:
 
 
 class SingleWireReceiver(Receiver):
-    """Reads the signal `data`.
+    """Decodes the signal `data` as a chain of single-wire chips would.
+
+    A reset that is too short still ends its frame, which is marked as not latched unless some revision of the
+    datasheet accepts that reset. Where the chain's length is unknown, a stall between two pixels reads as such a
+    reset.
 
     Attributes:
         pause_ns: A rest longer than this is no part of a bit, but a stall or a reset.
@@ -39,7 +43,7 @@ class SingleWireReceiver(Receiver):
         super().__init__(chip, n=n, order=order, excerpt=excerpt)
         self.checker.symbols = symbols_of(chip)
         self.pause_ns = max(_PAUSE_NS, chip.rest0_limits_ns[1] or 0, chip.period_limits_ns[1] or 0)
-        self.threshold_ns = self._threshold_ns()
+        self.threshold_ns = self._datasheet_threshold_ns()
         self.pending: Times = np.empty(0)
         self._header_bits = 8 * chip.header_bytes()
         self._trailer_bits = 8 * len(chip.trailer)
@@ -53,7 +57,7 @@ class SingleWireReceiver(Receiver):
         """Return the limits that the datasheet's other revisions set for this rule."""
         return [each.limits[rule] for each in self.checker.revisions if rule in each.limits]
 
-    def _threshold_ns(self) -> float:
+    def _datasheet_threshold_ns(self) -> float:
         """Return the width midway between T0H and T1H, or the nearest that reads every revision's bits right."""
         zero, one = self.chip.pulse0_limits_ns[1] or 0, self.chip.pulse1_limits_ns[0]
         longest_zero = max([zero, *(most or 0 for _, most in self._in_revisions("pulse 0"))])
@@ -70,6 +74,7 @@ class SingleWireReceiver(Receiver):
         self._started = True
         edges = signal.edges
         if self._rest_since is None and len(edges):
+            # The trace began inside a pulse, whose width is unknown.
             self._rest_since, edges = float(edges[0]), edges[1:]
         edges = np.concatenate([self.pending, edges])
 
@@ -112,8 +117,8 @@ class SingleWireReceiver(Receiver):
 
     def _began_earlier(self, edges: Times) -> bool:
         """Return whether these edges open an excerpt so soon that their frame may have begun before it."""
-        first = self._excerpt and not self._frames_seen
-        return first and bool(edges[0] - (self._rest_since or 0) <= self.pause_ns)
+        is_first = self._excerpt and not self._frames_seen
+        return is_first and bool(edges[0] - (self._rest_since or 0) <= self.pause_ns)
 
     def _could_be_whole(self, edges: Times) -> bool:
         """Return whether these edges could be a whole frame.
@@ -134,9 +139,9 @@ class SingleWireReceiver(Receiver):
         cut_start = self._began_earlier(edges)
         starts, ends = edges[0::2], edges[1::2]
         bits = self._read_bits(starts, ends)
-        # Without its start, a frame's pixels can only be counted back from its end.
         has_end = not cut_end or self._now_ns - ends[-1] > self.pause_ns
         body = self.without_trailer(bits) if has_end else bits
+        # `lead` bits come before the first whole pixel. Without its start, a frame is counted back from its end.
         lead = len(body) % self.pixel_bits if cut_start and has_end else self._header_bits
 
         def locate(time_ns: float) -> dict[str, int]:

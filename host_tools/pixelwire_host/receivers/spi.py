@@ -23,7 +23,8 @@ class SpiReceiver(Receiver):
 
     def __init__(self, chip: Chip, *, n: int | None = None, order: str | None = None, excerpt: bool = False):
         super().__init__(chip, n=n, order=order, excerpt=excerpt)
-        # For each bit that is in no frame yet: its level, its rising edge, and how long the clock was low before.
+        # A bit is waiting until it is put in a frame. These hold each waiting bit's level, the time of its rising
+        # edge, and how long the clock was low before that edge.
         self._bits: Bits = np.empty(0, np.uint8)
         self._rises: Times = np.empty(0)
         self._lows: Times = np.empty(0)
@@ -33,7 +34,7 @@ class SpiReceiver(Receiver):
 
     @property
     def pause_ns(self) -> float:
-        """The time for which a clock must rest, in ns, to be no longer between two bits."""
+        """The time for which the clock must rest, in ns, for that to be a pause and not part of a bit."""
         return 1e6
 
     def feed(self, trace: Trace) -> None:
@@ -88,7 +89,7 @@ class SpiReceiver(Receiver):
         check("clock high", *_since_last(falls[1:], rises), chip.clock_phase_ns)
         check("clock low", *_since_last(rises[1:], falls), chip.clock_phase_ns)
         changed, set_ups = _since_last(rises[1:], changes)
-        fresh = changed > rises[:-1]
+        fresh = changed > rises[:-1]  # Only a bit that differs from the one before has a set-up time.
         check("data set-up", changed[fresh], set_ups[fresh], chip.setup_ns)
         if chip.hold_ns:
             check("data hold", *_since_last(changes[1:], rises), chip.hold_ns)

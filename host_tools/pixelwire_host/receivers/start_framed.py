@@ -1,11 +1,12 @@
 """The receiver for APA102, SK9822 and HD108: a word of zeros starts a frame, and each chip then takes one word.
 
-A word is as long as a pixel: 32 bits, or 64 for HD108.
-Each chip passes the data on half a clock late, so the far ones need more clocks after the last word: the end frame.
+A word is as long as a pixel: 32 bits, or 64 for HD108. Each chip passes the data on half a clock late, so the far
+ones need more clocks after the last word. Those clocks are called the end frame.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -60,7 +61,7 @@ def _zero_runs(bits: Bits, least: int) -> tuple[NDArray[np.intp], NDArray[np.int
 class StartFramedReceiver(SpiReceiver):
     """Takes the words between two start frames for a frame, which is complete when its last pixel shows."""
 
-    _started = False  # It says whether a start frame has come.
+    _started = False  # This becomes True at the first start frame.
     _reported_ns = -np.inf  # The last frame whose end frame was reported began at this time.
 
     def count_frames(self, trace: Trace) -> int:
@@ -111,16 +112,13 @@ class StartFramedReceiver(SpiReceiver):
         spans = []
         for first, begin in zip(stops, [*begins[1:], None], strict=False):
             if first < len(self._bits):
-                # The zeros that a pixel ends in count towards the next start frame too.
-                count = (
-                    (len(self._bits) - first) // self.pixel_bits
-                    if begin is None
-                    else -((first - begin) // self.pixel_bits)
-                )
-                words = np.packbits(self._bits[first : first + count * self.pixel_bits]).reshape(
-                    -1, self.pixel_bits // 8
-                )
-                spans.append(_Span(first, words, None if begin is None else begin + self.pixel_bits))
+                if begin is None:
+                    count, closed_at = (len(self._bits) - first) // self.pixel_bits, None
+                else:
+                    # The next start frame may begin with the zeros in which the last pixel ends, so round up.
+                    count, closed_at = math.ceil((begin - first) / self.pixel_bits), begin + self.pixel_bits
+                data = np.packbits(self._bits[first : first + count * self.pixel_bits])
+                spans.append(_Span(first, data.reshape(-1, self.pixel_bits // 8), closed_at))
         return spans
 
     def _clocks_due(self, span: _Span) -> NDArray[np.float64]:
@@ -139,10 +137,14 @@ class StartFramedReceiver(SpiReceiver):
         if self.n:
             return min(self.n, len(span.words))
         padding = (span.words[:, 0] == 0xFF) & np.isin(span.words, (0, 0xFF)).all(axis=1)
-        return int(np.flatnonzero(~padding).max(initial=len(span.words) - 1 if padding.all() else 0)) + 1
+        return len(span.words) if padding.all() else int(np.flatnonzero(~padding)[-1]) + 1
 
     def _check_end_frame(self, span: _Span, due: NDArray[np.float64]) -> None:
-        """Report a clock that rests after the last pixel's word, but before that pixel shows."""
+        """Report a clock that rests after the last pixel's word, but before that pixel shows.
+
+        `due` is the part of `_clocks_due` for the pixels that the sender meant. A slow clock rests only if it stops
+        for ten of its periods.
+        """
         sent = span.first + self.pixel_bits * len(due)
         start_ns = self._rises[span.first]
         if not len(due) or start_ns <= self._reported_ns:
@@ -168,7 +170,7 @@ class StartFramedReceiver(SpiReceiver):
         markers, due = span.words[: self._pixels_meant(span), 0] >> (8 - len(ones)), int(ones, 2)
         for pixel in np.flatnonzero(markers != due)[:1].tolist():
             at_ns, marker = float(self._rises[span.first + self.pixel_bits * pixel]), int(markers[pixel])
-            message = f"a pixel's word opens with {marker:0{len(ones)}b}, but must with {ones}"
+            message = f"a pixel's word opens with {marker:0{len(ones)}b}, and not with {ones}"
             limits, places = (due, due), (self._frames_seen, pixel)
             self.checker.report(Violation(at_ns, "marker", message, marker, limits, "", "error", *places))
 

@@ -30,7 +30,7 @@ Progress = Callable[[float, float], object]  # It is told how much is done, and 
 
 
 def load_strips(board: Board, wiring: Wiring) -> None:
-    """Make the wiring's strips on the board, or find those that are there already, and keep them there as `_`."""
+    """Make the wiring's strips on the board, or find those that are there, and keep them as `service.STRIPS`."""
     service.load(board, wiring.as_json())
 
 
@@ -65,7 +65,8 @@ def verify(board: Board, wiring: Wiring, progress: Progress = lambda *_: None) -
     except DeviceError as error:
         if not differing:
             raise
-        cause = f"{differing[0]} and {len(differing) - 1} more files differ from this version's"
+        others = f" and {len(differing) - 1} more files differ" if len(differing) > 1 else " differs"
+        cause = f"{differing[0]}{others} from this version's"
         raise PixelwireError(f"{cause}, and gave {error}: run `pixelwire flash`") from None
     return Verification(board, wiring.freq, differing, results, identity, wiring.warnings)
 
@@ -123,18 +124,20 @@ def _check_recording(board: Board, trial: Trial, trace: Trace) -> StripResult:
 
     title = f"{strip.name}: {chip.name}"
     for role, own in family_of(chip).receiver_inputs(trace).items():
-        lead = [dark] * (skip + (role == "backup"))
-        n = trial.wire_pixels + (role == "backup")
+        is_backup = role == "backup"  # That line carries one more dark pixel, before all the others.
+        lead = [dark] * (skip + is_backup)
+        n = trial.wire_pixels + is_backup
         receiver = receiver_for(chip, n=n, order=strip.options.get("order"))
         frames = receiver.decode(own)
-        result.lines.append(Panel(title + ", backup line" * (role == "backup"), own, receiver))
-        where = "on the backup line, " * (role == "backup")
+        result.lines.append(Panel(title + ", backup line" * is_backup, own, receiver))
+        where = "on the backup line, " * is_backup
         if len(frames) != len(patterns) or not frames[-1].latched:
             latched = sum(frame.latched for frame in frames)
             result.faults.append(f"{where}{len(patterns)} frames were sent, and {latched} latched")
             continue
+        padded = n + (-n % chip.pixels_per_chip)
         for number, (frame, sent) in enumerate(zip(frames, result.sent, strict=True)):
-            due = lead + sent + [dark] * (n + (-n % chip.pixels_per_chip) - len(lead) - strip.n)
+            due = lead + sent + [dark] * (padded - len(lead) - strip.n)
             result.faults += [
                 f"{where}frame {number}: {each}" for each in pixel_differences(frame.pixels, due)
             ]

@@ -20,7 +20,7 @@ LAMPS_NEAREST_FIRST = [[0x1234, 0x5678, 0x9ABC], [1, 0x8000, 0xFFFF]]
 
 @pytest.fixture
 def decode(cli, tmp_path):
-    """Decodes a file, or a trace saved as a session or as Saleae's CSV, and gives the JSON."""
+    """Give a function that decodes a file, or a trace saved as a session or as Saleae's CSV, and returns the JSON."""
 
     def decode(capture, chip, *options, rate_hz=None):
         path = capture
@@ -39,10 +39,12 @@ def decode(cli, tmp_path):
 
 
 def pixels_of(report):
+    """Return the pixels of each frame in a JSON report."""
     return [frame["pixels"] for frame in report["frames"]]
 
 
 def colours_of(report):
+    """Return every pixel of a JSON report as #rrggbb, which is how sigrok prints them."""
     return ["#" + bytes(pixel).hex() for pixels in pixels_of(report) for pixel in pixels]
 
 

@@ -31,6 +31,8 @@ PIXEL = [[0xA5, 0x0F, 0x81]]
 
 @pytest.fixture
 def save(tmp_path):
+    """Give a function that writes text or bytes to a file, and returns its path."""
+
     def save(text):
         path = tmp_path / "scope.csv"
         path.write_bytes(text.encode() if isinstance(text, str) else text)
@@ -41,6 +43,8 @@ def save(tmp_path):
 
 @pytest.fixture
 def decode(cli, save):
+    """Give a function that saves samples in an oscilloscope's layout, decodes them, and returns the JSON."""
+
     def decode(samples, chip, *options, layout=rigol_ds1000z):
         outcome = cli("decode", save(layout(*samples)), "--chip", chip, "--json", *options)
         report = json.loads(outcome.out)
@@ -51,6 +55,7 @@ def decode(cli, save):
 
 
 def faults(report):
+    """Return the rule and the severity of each violation in a JSON report."""
     return [(each["rule"], each["severity"]) for each in report["violations"]]
 
 
@@ -197,6 +202,7 @@ def test_a_screens_few_points_are_too_coarse_and_the_cure_is_the_memory(decode):
 
 
 def table(times, volts, time, heading="Time [s],CH1"):
+    """Return a plain CSV of one channel. `time` turns a time in ns into its cell."""
     return "\n".join([heading, *(f"{time(ns)},{each:.2f}" for ns, each in zip(times, volts, strict=True))])
 
 

@@ -1,6 +1,7 @@
 """Tests the SPI family's receivers, and `decode` with them, on waveforms that are built from plain figures."""
 
 import json
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ from decoding import broken_rules
 from pixelwire import chips
 from pixelwire_host.captures.formats.vcd import write_vcd
 from pixelwire_host.receivers import receiver_for
-from waveforms import Bus, clipped, real_capture, sigrok
+from waveforms import Bus, bits_of, clipped, real_capture, sigrok
 
 START, ONES = "00000000", "ffffffff"
 TWO = "ff010203 f0f82000"
@@ -63,6 +64,14 @@ def test_the_datasheets_end_frame_is_too_short_for_a_long_strip(n, late):
     receiver = fed("apa102", wire(START, "ff010203" * n, ONES, 2e6), n=n)
     assert shown(receiver)[:n] == [(3, 2, 1)] * (n - late)
     assert [(each.rule, each.pixel) for each in receiver.violations] == [("end frame", n - late)] * bool(late)
+
+
+def test_32_clocks_reach_the_65th_apa102_and_no_further():
+    # Each chip delays the data by half a clock, and the 66th has 65 chips before it.
+    def waiting(n):
+        return n - len(shown(fed("apa102", wire(START, "ff010203" * n, ONES, 2e6), n=n))[:n])
+
+    assert (waiting(65), waiting(66)) == (0, 1)
 
 
 def test_sk9822_shows_a_frame_only_at_the_next_start_frame():
@@ -158,3 +167,30 @@ def test_an_excerpt_may_begin_inside_a_frame():
     trace = wire(TWO, START, "ff070809", START)
     receiver = fed("apa102", clipped(trace, 605_000, trace.end_ns), excerpt=True)
     assert (shown(receiver), receiver.violations) == ([(9, 8, 7)], [])
+
+
+def test_data_that_changes_in_the_clocks_own_sample_is_read_as_changed():
+    bus = Bus(sti=None, idle=600_000)
+    for bit in bits_of("a55a0f"):
+        bus.hold(500, cki=0).hold(500, cki=1, dai=bit)
+    trace = replace(bus.hold(2e6, cki=0).trace().select(clock="cki", data="dai"), resolution_ns=250)
+    receiver = fed("ws2801", trace)
+    assert (shown(receiver), receiver.violations) == ([(0xA5, 0x5A, 0x0F)], [])
+
+
+@pytest.mark.parametrize(("held_ns", "broken"), [(15, set()), (14, {"data hold"})])
+def test_a_chip_that_needs_a_hold_time_gets_it_checked(held_ns, broken):
+    bus = Bus(sti=None).shift([0] * 23).shift([0], high=held_ns).hold(500, dai=1).hold(2e6, cki=0)
+    receiver = receiver_for(chips.Chip("mine", like="ws2801", hold_ns=15))
+    receiver.decode(bus.trace().select(clock="cki", data="dai"))
+    assert broken_rules(receiver) == broken
+
+
+@pytest.mark.parametrize(
+    ("pause_ns", "low_ns", "severities"), [(60_000, 500, ["warning"]), (40_000, 500, []), (60_000, 2000, [])]
+)
+def test_a_short_pause_in_a_ws2801_strip_of_unknown_length_warns_if_it_stands_out(
+    pause_ns, low_ns, severities
+):
+    receiver = fed("ws2801", wire("010203", pause_ns, "040506", 2e6, low=low_ns))
+    assert [each.severity for each in receiver.violations] == severities

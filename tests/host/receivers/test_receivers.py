@@ -239,6 +239,7 @@ BAD_BUSES = [
     ("clock while latching", Bus(sti=0).shift(TWO_LAMPS)),
     ("clock count", Bus().shift(TWO_LAMPS).shift([0]).strobe()),
     ("auto-latch pulses", Bus(sti=None).shift(TWO_LAMPS).auto_latch(7).hold(500, cki=0)),
+    ("auto-latch pulses", Bus(sti=None).shift(TWO_LAMPS).auto_latch(2).hold(500, cki=0)),
     ("auto-latch pulses", Bus(sti=None).shift(TWO_LAMPS).auto_latch(9)),
     ("auto-latch step", Bus(sti=None).shift(TWO_LAMPS).auto_latch(step=999)),
     ("auto-latch step", Bus(sti=None).shift(TWO_LAMPS).auto_latch(after=999).hold(500, cki=0)),
@@ -351,3 +352,23 @@ def nine_latches(bus, latch):
 def test_nine_frames_are_counted_to_within_one_without_decoding(name, trace):
     receiver = receiver_for(chips.get(name))
     assert (receiver.count_frames(trace), receiver.frames) in ((8, []), (9, []))
+
+
+def test_another_controllers_trailer_is_only_a_warning():
+    trace = single_wire(pulses("00" * 10 + "000000ff"))
+    for excerpt, severity in ((False, "error"), (True, "warning")):
+        found = decoded("sm16825", trace, excerpt=excerpt).violations
+        assert [(each.rule, each.severity) for each in found] == [("trailer", severity)]
+
+
+def test_a_reset_that_sampling_made_short_still_ends_a_frame():
+    trace = replace(single_wire(pulses(FOUR, reset=199_960)), resolution_ns=50)
+    assert [(frame.latched, frame.cut) for frame in decoded("sm16712p", trace).frames] == [(True, None)]
+
+
+def test_dm412_data_that_changes_in_the_clocks_own_sample_is_read_as_changed():
+    bus = Bus()
+    for bit in bits_of(TWO_LAMPS):
+        bus.hold(500, cki=0).hold(500, cki=1, dai=bit)
+    receiver = decoded("dm412", replace(bus.strobe().trace(), resolution_ns=250))
+    assert (receiver.frames[0].pixels, receiver.violations) == (LAMPS_NEAREST_FIRST, [])

@@ -125,3 +125,19 @@ def test_the_commonest_chip_that_fits_ranks_first(frame, rests_high, name, pixel
 def test_a_signal_that_is_no_led_data_fits_no_chip():
     square = single_wire([[5000, 5000]] * 100)
     assert not any(fit.fits for fit in rank_chips(square))
+
+
+def test_whole_pixels_count_for_more_than_the_times_in_ranking():
+    frame = pulses("0f" * 4, 500, 2000, 2500)  # These are four channels, with a UCS1903's times.
+    ranked = [fit.chip.name for fit in rank_chips(single_wire(frame, frame))]
+    assert ranked.index("sk6812_rgbw") < ranked.index("ucs1903")
+
+
+def test_only_chips_that_idle_at_the_signals_level_are_ranked():
+    ranked = rank_chips(single_wire(pulses(GRB), rests_high=True))
+    assert {fit.chip.rests_high for fit in ranked} == {True}
+
+
+def test_an_excerpt_with_no_whole_pixel_fits_no_chip_though_it_breaks_no_rule():
+    best = rank_chips(single_wire(pulses("a5"), idle=1000), excerpt=True)[0]
+    assert (best.broken, best.fits) == (frozenset(), False)

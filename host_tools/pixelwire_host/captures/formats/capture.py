@@ -9,24 +9,38 @@ from ...trace import Trace
 
 @dataclass(frozen=True)
 class Voltages:
-    """The levels that an oscilloscope saw on one line, and how they were turned into edges."""
+    """The levels that an oscilloscope saw on one line, and how they were turned into edges.
+
+    Attributes:
+        low_v: The voltage at which the line dwells when it is low.
+        high_v: The voltage at which it dwells when it is high.
+        weakest_high_v: The peak of the pulse that rose least.
+        threshold_v: The voltage at which its edges are timed.
+        hysteresis_v: How far past the threshold the line must go to make an edge.
+        turned_back: How many times it crossed the threshold, but went less far than that.
+    """
 
     low_v: float
     high_v: float
-    weakest_high_v: float  # The peak of the pulse that rose least.
+    weakest_high_v: float
     threshold_v: float
-    hysteresis_v: float  # How far past the threshold the line must go to make an edge.
-    turned_back: int  # How many times it crossed the threshold and went less far than that.
+    hysteresis_v: float
+    turned_back: int
 
 
 @dataclass(frozen=True)
 class Capture(Trace):
-    """A trace that was read from a file."""
+    """A trace that was read from a file.
 
-    # Only analogue channels that change have them.
+    Attributes:
+        voltages: The levels of each analogue channel that changes, by its name.
+        aliases: The signal that each other name stands for, as a VCD may give several names to one wire.
+        notes: Sentences that tell the user what had to be assumed.
+    """
+
     voltages: dict[str, Voltages] = field(default_factory=dict)
-    aliases: dict[str, str] = field(default_factory=dict)  # Other names for the signals, as a VCD may give.
-    notes: tuple[str, ...] = ()  # These tell the user what had to be assumed.
+    aliases: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, trace: Trace) -> Capture:

@@ -1,4 +1,10 @@
-"""Works out from a logic analyser's CSV which tool wrote it, and what its columns mean."""
+"""Works out from a logic analyser's CSV which tool wrote it, and what its columns mean.
+
+- Saleae Logic 2 times its rows in seconds or in ISO 8601. A gap (`X`) inside a channel is refused.
+- Saleae Logic 1 has a column for each channel, or one `Data[Hex]` column, and may give sample numbers for times.
+- sigrok's options may be any `label`, `time`, `dedup` and `trigger`, a `comment` of one or two marks, and a `value`
+  of comma, semicolon, tab, space or bar. Each record must have its own line. With `header=false` it states no rate.
+"""
 
 from __future__ import annotations
 
@@ -33,14 +39,24 @@ _ROWS_EXAMINED = 50
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the samples are in a logic analyser's CSV, and how to read a row."""
+    """Where the samples are in a logic analyser's CSV, and how to read a row.
 
-    first_row: int  # The index of the first line that holds samples.
+    Attributes:
+        first_row: The index of the first line that holds samples.
+        separator: The character between two cells.
+        names: The names of the logic channels.
+        levels: A function that reads their levels from a row without its time cell, or raises ValueError.
+        time: A function that reads a time cell. It is None if each row is simply the next sample.
+        unit_ns: The ns in one unit of the times, or None if the file does not say.
+        rate_hz: The sample rate, if the file or the user gives it.
+    """
+
+    first_row: int
     separator: str
     names: list[str]
-    levels: Callable[[str], list[int]]  # This reads a row without its time cell, or raises ValueError.
-    time: Callable[[str], float] | None  # This reads a time cell. It is None if each row is the next sample.
-    unit_ns: float | None  # The unit of the times, or None if the file does not say.
+    levels: Callable[[str], list[int]]
+    time: Callable[[str], float] | None
+    unit_ns: float | None
     rate_hz: float | None
 
 
@@ -61,12 +77,15 @@ def find_layout(lines: Sequence[str], rate_hz: float | None, unit_ns: float | No
     if label == "time":
         unit_ns = unit_ns or stated_unit_ns(preamble)
     timed = _is_time_label(label) or (len(rows[0]) > 1 and None in map(_level, stamps[:3]))
-    time, unit_ns = _find_clock(label, stamps, rate_hz, unit_ns) if timed else (None, _sample_ns(rate_hz))
+    time, unit_ns = (
+        _find_time_reader(label, stamps, rate_hz, unit_ns) if timed else (None, _sample_ns(rate_hz))
+    )
     names, levels = _find_channels(labels[timed:], [row[timed:] for row in rows], preamble, separator)
     return Layout(first_row, separator, names, levels, time, unit_ns, rate_hz)
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    """Return the cells of a line, without their spaces and quotes. Separators at its end add none."""
     return [bare(cell) for cell in line.strip().rstrip(separator).split(separator)]
 
 
@@ -77,6 +96,7 @@ def _level(cell: str) -> int | None:
 
 
 def _is_time_label(label: str) -> bool:
+    """Return whether a heading is that of a time column. A short one, such as `S`, may be a channel's name."""
     return label.lower() in _TIME_LABELS or (len(label) > 2 and unit_in(label) is not None)
 
 
@@ -134,12 +154,12 @@ def _sample_ns(rate_hz: float | None, why: str = "its rows are samples", other_c
     return 1e9 / rate_hz
 
 
-def _find_clock(
+def _find_time_reader(
     label: str, stamps: list[str], rate_hz: float | None, given_ns: float | None
 ) -> tuple[Callable[[str], float], float | None]:
     """Return a function that reads a time cell, and the ns in one unit of its result, or None if that is unknown."""
     if match := _ISO_TIME.fullmatch(stamps[0]):
-        return _iso_clock(match), 1e9
+        return _iso_time_reader(match), 1e9
     if given_ns:
         return number_in, given_ns
     if label in ("sample", "samples"):
@@ -147,13 +167,13 @@ def _find_clock(
     whole = all(NUMBER.fullmatch(stamp) and number_in(stamp).is_integer() for stamp in stamps)
     if not whole or (unit_in(label) and label not in _SIGROK_UNITS_NS):
         return number_in, unit_in(label)
-    return _counting_clock(label, [number_in(stamp) for stamp in stamps[:3]], rate_hz)
+    return _whole_time_reader(label, [number_in(stamp) for stamp in stamps[:3]], rate_hz)
 
 
-def _counting_clock(
+def _whole_time_reader(
     label: str, counts: list[float], rate_hz: float | None
 ) -> tuple[Callable[[str], float], float | None]:
-    """Do as `_find_clock` does for a time column of whole numbers, which may be sigrok's.
+    """Do as `_find_time_reader` does for a time column of whole numbers, which may be sigrok's.
 
     libsigrok 0.5 rounds the step of that column down to a whole number, such as 41 ns at 24 MHz. Those times are
     turned back into sample numbers, so that they agree with the .sr file.
@@ -171,7 +191,7 @@ def _counting_clock(
     return number_in, unit_ns
 
 
-def _iso_clock(first: re.Match[str]) -> Callable[[str], float]:
+def _iso_time_reader(first: re.Match[str]) -> Callable[[str], float]:
     """Return a function that reads an ISO 8601 time as the seconds since the first row.
 
     The fraction is kept apart from the date, because one float for both would lose the nanoseconds.

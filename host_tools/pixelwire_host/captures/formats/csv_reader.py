@@ -51,21 +51,22 @@ def _read_rows(lines: Iterator[str], layout: Layout, recorder: Recorder) -> tupl
 
     Most rows have the levels of the row before, and those are skipped unparsed, for speed.
     """
-    separator, clock, levels_in = layout.separator, layout.time, lru_cache(4096)(layout.levels)
+    separator, read_time, levels_in = layout.separator, layout.time, lru_cache(4096)(layout.levels)
     start, now = None, float("-inf")
-    previous = None
+    previous = None  # This is the last row that was parsed, without its time cell.
     stamp = last_stamp = ""
     number = last_number = skipped = 0
 
     def time_of(stamp: str, number: int) -> float:
-        time = clock(stamp) if clock else number - layout.first_row - 1 - skipped
+        """Return the time of the line with this time cell and this number, or raise ValueError."""
+        time = read_time(stamp) if read_time else number - layout.first_row - 1 - skipped
         if not abs(time * (layout.unit_ns or 1)) < LONGEST_NS:
             raise ValueError
         return time
 
     for number, line in enumerate(lines, layout.first_row + 1):
         row = line
-        if clock:
+        if read_time:
             stamp, _, row = line.partition(separator)
         if row == previous:
             last_stamp, last_number = stamp, number
@@ -89,7 +90,7 @@ def _read_rows(lines: Iterator[str], layout: Layout, recorder: Recorder) -> tupl
         previous, last_stamp, last_number = row, stamp, number
 
     try:
-        end = time_of(last_stamp, last_number) if clock else number - layout.first_row - skipped
+        end = time_of(last_stamp, last_number) if read_time else number - layout.first_row - skipped
     except ValueError:
         raise CaptureError(f"line {last_number} has no time: mend or remove it") from None
     return start or 0, max(now, end)

@@ -1,11 +1,10 @@
 """Turns sampled voltages into edges, as a Schmitt trigger would.
 
-By default an edge must reach 30% or 70% of the swing, and a note counts the crossings that turn back sooner. Scopes
-print times with few digits, so evenly spaced samples are put back on their grid. The resolution is the sample
-period, or more where noise can move a slow edge further.
+By default an edge must reach 30% or 70% of the swing, and a note counts the crossings that turn back sooner. The
+resolution is the sample period, or more where noise can move a slow edge further.
 
 Unless the user gives a threshold, a channel counts as idle if its swing is under 0.25 V, is lost in its noise, or
-is under a quarter of another channel's.
+is under a quarter of another channel's. `scope_reader` applies the last of these rules.
 """
 
 from __future__ import annotations
@@ -26,9 +25,9 @@ _HYSTERESIS = 0.4
 _LEAST_SWING_V = 0.25  # This admits 3.3 V through a 10:1 probe that the oscilloscope takes for 1:1.
 _LEAST_SWING_TO_NOISE = 4.5  # Noise alone, split into two levels, gives a ratio of at most 4.
 _USUAL_THRESHOLD_V = 1.5  # This decides the level of a line that never changes.
-_SAME_V = 1e-4
+_SAME_V = 1e-4  # Voltages that differ by less than this count as equal.
 _SPIKES = 5  # This many samples at each extreme may be strays.
-_REFINEMENTS = 3
+_REFINEMENTS = 3  # The threshold and the two levels are worked out from each other this many times.
 _NOISE_SPAN = 8  # The difference between two edges' noise stays within this many median deviations.
 
 

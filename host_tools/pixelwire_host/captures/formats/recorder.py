@@ -94,6 +94,7 @@ class Recorder:
         channel.level = final_level
 
     def _count(self, edges: int) -> None:
+        """Count that many more edges, and raise CaptureError if there are now too many."""
         self._edge_count += edges
         if self._edge_count > MOST_EDGES:
             raise CaptureError(

@@ -11,8 +11,10 @@ from .cells import LONGEST_ROW, NO_DATA, NUMBER, SEPARATORS, bad_row, bare, numb
 from .sampling import stated_rate_hz
 from .time_units import stated_unit_ns, unit_in
 
+# These match headings such as `CH1 (mV)`, whose group is the m, and such as `CH2(A)` or `D0-D7`.
 _VOLTS = re.compile(r"(?:.*[\s\d(\[_])?(m?)v(?:olt(?:s|age)?)?(?: dc)?\d?[)\]]?", re.IGNORECASE)
 _NOT_VOLTS = re.compile(r"(?:.*[\d(\[])?(?:m?a|amp\w*|w|watts?|db\w*)[)\]]?|d\d+-d\d+", re.IGNORECASE)
+# These match a cell that is only a unit, the unit at the end of a name, and the first cell in a row of names.
 _UNIT_ALONE = re.compile(r"[(\[]?(?:m?[va]|volts?|amp\w*|watts?|value|voltage \(v\))?[)\]]?", re.IGNORECASE)
 _UNIT_SUFFIX = re.compile(r"\s*[(\[]m?V[)\]]$|(?<=\d)V$")
 _FIRST_OF_NAMES = re.compile(r"|x|x-axis|time|source|channel data|ch ?\d", re.IGNORECASE)
@@ -28,21 +30,31 @@ _SETTINGS_COLUMNS = 3
 
 @dataclass(frozen=True)
 class Column:
-    """One channel of an oscilloscope's file."""
+    """One channel of an oscilloscope's file.
 
-    place: int  # The index of its cell in a row.
+    `place` is the index of its cell in a row, and `volts` is the volts in one unit of that cell.
+    """
+
+    place: int
     name: str
-    volts: float  # The volts in one unit of its cells.
+    volts: float
 
 
 @dataclass(frozen=True)
 class ScopeLayout:
-    """Where the samples are in an oscilloscope's file, and what they mean."""
+    """Where the samples are in an oscilloscope's file, and what they mean.
 
-    first_row: int  # The index of the first line that holds samples.
+    Attributes:
+        first_row: The index of the first line that holds samples.
+        separator: The character between two cells.
+        time_place: The index of the time cell, or None if each row is simply the next sample.
+        unit_ns: The ns in one unit of the time cell, or else between two rows. It is None if the file does not say.
+        columns: The channels that hold voltages.
+    """
+
+    first_row: int
     separator: str
-    time_place: int | None  # The index of the time cell, or None if each row is simply the next sample.
-    # The unit of the time cell, or else a row's length. It is None if the file does not say.
+    time_place: int | None
     unit_ns: float | None
     columns: list[Column]
 
@@ -56,7 +68,10 @@ def split_row(line: str, separator: str) -> list[str]:
 
 
 def find_scope_layout(lines: Sequence[str]) -> ScopeLayout | None:
-    """Return the layout of a file that starts with these lines, or None if it does not seem to hold voltages."""
+    """Return the layout of a file that starts with these lines, or None if it does not seem to hold voltages.
+
+    Columns of current, and a mixed-signal model's digital pods, are left out.
+    """
     filled = [line for line in lines if not NO_DATA.fullmatch(line)]
     if len(filled) < 3:
         return None

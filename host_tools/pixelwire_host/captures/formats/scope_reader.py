@@ -25,11 +25,14 @@ _CROSSTALK = 0.25  # A channel with less than this share of the largest swing ha
 
 @dataclass(frozen=True)
 class Overrides:
-    """The user's choices, each of which takes the place of what the file states or implies."""
+    """The user's choices, each of which takes the place of what the file states or implies.
 
-    only: str | None = None  # The one channel to keep.
+    `read_capture` describes them.
+    """
+
+    only: str | None = None
     rate_hz: float | None = None
-    unit_ns: float | None = None  # The unit of the time column.
+    unit_ns: float | None = None
     threshold_v: float | None = None
 
 
@@ -63,7 +66,7 @@ def _read_columns(
 ) -> tuple[Times, list[Volts]]:
     """Return the time cells, and the volts of each of those columns.
 
-    Without a time column, the first is of no use.
+    If the file has no time column, the times that are returned mean nothing.
     """
     places = [each.place for each in columns]
     if layout.time_place is not None:

@@ -31,6 +31,7 @@ def read_session(path: Path, only: str | None, rate_hz: float | None) -> Capture
 
 
 def _read(archive: zipfile.ZipFile, only: str | None, rate_hz: float | None) -> Capture:
+    """Find the edges in an open session's samples, one block at a time."""
     if "metadata" not in archive.namelist():
         raise CaptureError("this zip is not a sigrok session: from Saleae Logic, export the raw data as CSV")
     if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in archive.filelist):

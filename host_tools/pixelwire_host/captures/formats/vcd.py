@@ -24,10 +24,7 @@ _ROUNDING_NS = 0.01
 
 
 def write_vcd(trace: Trace, path: Path) -> None:
-    """Write the trace to a file, in which time 0 is the trace's start.
-
-    A comment records the resolution, rounding included, so that `pixelwire decode` can allow for it.
-    """
+    """Write the trace to a file. It raises PixelwireError if the trace is too long for PulseView."""
     signals = list(trace.signals.values())
     times = np.concatenate([[], *(signal.edges for signal in signals)]) - trace.start_ns
     owners = np.repeat(np.arange(len(signals)), [len(signal.edges) for signal in signals])

@@ -1,6 +1,9 @@
 """Reads the one-bit wires of a Value Change Dump.
 
-pyvcd's tokenizer takes a byte at a time, which is too slow for a million edges.
+At `x` or `z`, a wire keeps its last level. A wire that passes through several scopes is one channel, under any of
+its names.
+
+pyvcd's tokenizer is not used, because it takes a byte at a time, which is too slow for a million edges.
 """
 
 from __future__ import annotations
@@ -28,7 +31,7 @@ class _Header:
 
     tick_ns: float = 0
     resolution_ns: float | None = None
-    # Each is a code, a name and a scoped name.
+    # Each one-bit wire has its code, its name, and its name with its scopes before it.
     wires: list[tuple[str, str, str]] = field(default_factory=list)
     codes: set[str] = field(default_factory=set)  # These include the variables that are not wires.
 
@@ -70,6 +73,7 @@ def _until_end(words: Iterator[str]) -> Iterator[str]:
 
 
 def _read_header(words: Iterator[str]) -> _Header:
+    """Read the declarations as far as `$enddefinitions`, or raise CaptureError if they are incomplete."""
     header, scopes = _Header(), list[str]()
     for keyword in words:
         if not keyword.startswith("$"):
