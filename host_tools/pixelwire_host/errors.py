@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-_LONGEST_MESSAGE = 400  # Messages quote values, which may be of any length.
+_LONGEST_MESSAGE = 500  # Messages quote values, which may be of any length. The list of chips must fit.
 
 
 class PixelwireError(Exception):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from pixelwire import chips
 from pixelwire_host.errors import PixelwireError
 from pixelwire_host.virtual.simulated import SimulatedBoard
 from pixelwire_host.virtual.wired import store_wiring
@@ -180,3 +181,9 @@ def test_the_guide_runs_as_written(cli, tmp_path, monkeypatch):
     commands = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines()
     verified, calculated = (cli(*command.split()[1:]) for command in commands)
     assert (verified.code, calculated.code, "PASSED" in verified.out) == (0, 0, True)
+
+
+def test_the_error_for_an_unknown_chip_lists_every_known_one(tmp_path):
+    (tmp_path / "a.toml").write_text('[strips.porch]\nchip = "xy1903"\npin = 2\nn = 1')
+    with pytest.raises(PixelwireError, match=f"{', '.join(chips.names())}$"):
+        read_wiring(tmp_path / "a.toml")
