@@ -1,8 +1,8 @@
-"""Every register and bit field that the library uses, under the names in the datasheets and in pico-sdk.
+"""The registers and bit fields that the drivers use, under the names in the datasheets and in pico-sdk.
 
 A name that ends in _LSB is the position of a field's lowest bit. Other fields are masks, or values that are
 already shifted into place. State machines are numbered as MicroPython numbers them: 0 to 3 are in PIO block 0,
-4 to 7 in block 1, and so on.
+4 to 7 in block 1, and so on. The USB controller's registers are named in the usb_ modules.
 """
 
 import sys

@@ -21,7 +21,7 @@ def make(pico, chip, n, options="", **wiring):
 
 
 def light(frame):
-    """Exact, where `frame.pixels` are rounded."""
+    """Return each level of the frame times its current field. Unlike `frame.pixels`, these are not rounded."""
     pixels = zip(frame.levels, frame.currents, strict=True)
     return [level * current / 31 for levels, current in pixels for level in levels]
 

@@ -9,7 +9,7 @@ WIDE = [*range(0, 600, 7), *range(600, 65535, 1499), 65279, 65280, 65281, 65534,
 
 
 def sent(pico, chip, levels, options):
-    """What goes out for each level, on R, G and B."""
+    """Show a grey pixel for each of the levels, and return the red, green and blue that go out for each."""
     pico.detach_all()
     leds = pico.attach(chip, 2, len(levels))
     pico.run(f"""{PRELUDE}s = Strip({chip!r}, 2, {len(levels)}, {options})

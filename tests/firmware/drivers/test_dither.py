@@ -15,7 +15,7 @@ DIM = "brightness=0.1, gamma=2.2, dither=True"
 
 
 def cycle(leds, frames):
-    """The last that many frames, as an array of frame, pixel and channel."""
+    """Return the chain's last `frames` frames, as an array that is indexed by frame, pixel and channel."""
     return np.array([frame.pixels[: leds.n] for frame in leds.frames[-frames:]])
 
 

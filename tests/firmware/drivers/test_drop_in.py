@@ -214,7 +214,7 @@ def state(np):
 
 
 def program(seed):
-    """Statements, and expressions in brackets, on three objects that share two pins."""
+    """Return a random program for three NeoPixels on two pins, as a list of statements and bracketed expressions."""
     source = random.Random(seed)
 
     def making(name):
@@ -256,7 +256,7 @@ def program(seed):
 
 
 def outcome(pico, module, statements):
-    """What each statement gave, and the bytes of each frame on each pin."""
+    """Run the statements with that module's NeoPixel. Return what each gave, and the bits of each pin's frames."""
     pico.run(f"from array import array\nfrom {module} import NeoPixel as Base\n{CLASSES}")
     probe = pico.probe(two=2, three=3)
     pico.run(f"""results = []

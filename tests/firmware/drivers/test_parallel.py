@@ -1,4 +1,4 @@
-"""Parallel, judged at every pin by the receivers that judge a Strip."""
+"""Tests Parallel at every pin, with the same receivers that check a Strip."""
 
 import random
 
@@ -19,7 +19,7 @@ TWICE = "wall.show(); wall.show(); wall.wait()"
 
 
 def make(pico, chip, pins, lengths, options="", mhz=120):
-    """A Parallel called `wall`, drawn on but not shown. Returns each strip's pixels."""
+    """Make a Parallel called `wall`, draw on it without showing, and return each strip's pixels."""
     row = chips.get(chip)
     pictures = [colours(n, pin, row.channels, 2**row.depth - 1) for pin, n in zip(pins, lengths, strict=True)]
     pico.run(
@@ -121,7 +121,7 @@ def test_gaps_are_spanned_to_save_memory_only_where_that_does():
     ("chip", "pins", "mhz"), [("ws2812b", [2, 3, 9], 125), ("tm1912", SCATTERED, 120), ("sm16712p", [4], 200)]
 )
 @pytest.mark.virtual
-def test_it_takes_what_the_sums_say_and_gives_it_all_back(pico, chip, pins, mhz):
+def test_it_takes_what_its_arrangement_says_and_gives_it_all_back(pico, chip, pins, mhz):
     make(pico, chip, pins, [4] * len(pins), mhz=mhz)
     pico.run(TWICE)
     sums = Arrangement(chips.get(chip), pins, 4)
@@ -195,7 +195,7 @@ def blinker(number, pin):
 
 @pytest.fixture
 def blinkers(pico):
-    """Other code's machines, cleared away afterwards for the next test on the same board."""
+    """Define `blink` as other code's program. Afterwards, free all in `theirs` for the next test on the board."""
     pico.run(f"{PRELUDE}machine.freq(120_000_000){BLINK}")
     yield
     pico.run(
@@ -462,9 +462,9 @@ def test_mistakes_are_explained_and_take_nothing(pico, arguments, message):
 
 
 def transposed(data, slots):
-    """As the state machine reads it: the top byte of each little-endian word first."""
+    """Return the bit planes of `data` as they lie in a frame, where each little-endian word's top byte goes first."""
     on_the_wire = [
-        sum((data[at + slot] >> bit & 1) << slot for slot in range(8)) & slots
+        sum(((data[at + slot] >> bit) & 1) << slot for slot in range(8)) & slots
         for at in range(0, len(data), 8)
         for bit in reversed(range(8))
     ]

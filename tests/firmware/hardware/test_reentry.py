@@ -50,7 +50,7 @@ def begin(pico, chip):
 
 
 def levels_shown(leds):
-    """In order, without repeats. Every frame must be of one level."""
+    """Return the level of each picture shown, in order and without repeats. Assert that no frame mixes two."""
     frames = [{level for pixel in frame.pixels[:N] for level in pixel} for frame in leds.frames]
     assert all(len(levels) == 1 for levels in frames)
     assert not leds.violations
@@ -193,13 +193,13 @@ def test_ctrl_c_in_show_never_leaves_the_strip_locked(pico):
 
 @pytest.mark.stock
 def test_ctrl_c_never_leaves_a_parallel_s_keep_alive_half_paused(pico):
-    """listen() pauses it at each frame. A scheduled call runs at each jump, which is where Ctrl-C is taken."""
+    """A scheduled call stands in for Ctrl-C here, since MicroPython takes both at the same points in bytecode."""
     pico.run("""import micropython
 from pixelwire import Parallel
 s = Parallel("tm1912", [2, 4], 20); s.show()
 output, seen, watching = s._sender._output, set(), True
 def look(_):
-    chained = [each.ctrl >> 11 & 15 != each.channel for each in output._output.channels[:2]]
+    chained = [((each.ctrl >> 11) & 15) != each.channel for each in output._output.channels[:2]]
     seen.add(tuple([output.repeating] + chained))
     if watching:
         micropython.schedule(look, None)
@@ -211,7 +211,7 @@ watching = False""")
 
 @pytest.mark.parametrize("driver", ["Strip('tm1912', 2, 4)", "Parallel('tm1912', [2, 4], 4)"])
 def test_a_keep_alive_that_is_resumed_before_its_first_frame_is_dark_and_then_shows(pico, driver):
-    """As when Ctrl-C ends listen() while it renders that frame."""
+    """This happens when Ctrl-C ends listen() while it is rendering the first frame."""
     leds = pico.attach("tm1912", 2, 4)
     pico.run(f"{PRELUDE}from pixelwire import Parallel\ns = {driver}; s._sender.resume_repeats()")
     pico.sleep(0.008)
@@ -266,7 +266,7 @@ time.sleep_ms(40); tidy()""")
 
 
 def test_a_neopixel_made_on_the_other_core_is_set_up_by_the_first(two_cores):
-    """A thread's usual stack is too small for that."""
+    """A thread's usual stack is too small for setting the hardware up."""
     pico = two_cores
     leds = pico.attach("ws2812b", 2, N)
     pico.run(f"""{START}import _thread

@@ -1,4 +1,4 @@
-"""Sharing the RP2040: with other strips, with other code, and across a soft reset."""
+"""Tests how a strip shares the hardware with other strips and other code, and how it finds it after a soft reset."""
 
 import pytest
 
@@ -16,7 +16,7 @@ def blink():
 
 @pytest.fixture
 def others(pico):
-    """Other code's machines, cleared away afterwards for the next test on the same board."""
+    """Define `blink` as other code's program. Afterwards, free all in `theirs` for the next test on the board."""
     pico.run(PRELUDE + OTHERS + "theirs = []")
     yield
     pico.run(
@@ -103,7 +103,7 @@ def test_a_failed_replacement_leaves_the_old_strip_running(pico, others):
     pico.run("s = Strip('tm1912', 2, 4); s.fill(5); s.show()")
     refuses(pico, "Strip('tm1912', 2, 4, brightness=7)", "brightness must be a number from 0 to 1")
     pico.run("""for number in range(8):
-    if not machine.mem32[0x50200000 + (number >> 2 << 20)] >> (number & 3) & 1:
+    if not (machine.mem32[0x50200000 + ((number >> 2) << 20)] >> (number & 3)) & 1:
         theirs.append(rp2.StateMachine(number, blink, 2000, set_base=machine.Pin(20))); theirs[-1].active(1)""")
     refuses(pico, "Strip('dual_din', 2, 4, backup=3)", "no state machine is free")
     pico.sleep(0.07)

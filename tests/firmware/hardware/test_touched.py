@@ -129,7 +129,7 @@ def test_a_plain_lightsleep_in_mid_frame_is_a_violation_and_the_next_frame_is_ri
 
 
 def test_a_clock_over_133_mhz_gets_1_15_volts_first(pico):
-    vsel = "machine.mem32[0x40064000] >> 4 & 15"  # 11 is 1.10 V and 12 is 1.15 V
+    vsel = "(machine.mem32[0x40064000] >> 4) & 15"  # 11 is 1.10 V and 12 is 1.15 V
     pico.run(f"{PRELUDE}from pixelwire.hardware import clock\nmachine.mem32[0x40064000] = 0x10B1")
     assert pico.eval(f"clock.set_clock(133_000_000) or {vsel}") == 11
     assert pico.eval(f"clock.set_clock(200_000_000) or {vsel}") == 12
