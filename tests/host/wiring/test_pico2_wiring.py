@@ -46,3 +46,9 @@ def test_a_virtual_board_says_that_it_only_stands_in(cli):
     outcome = cli("verify", "--sim")
     assert outcome.code == 0
     assert "are RP2040s, so one stands in for the Raspberry Pi Pico2" in outcome.err
+
+
+@pytest.mark.parametrize(("name", "firmware_kb"), [("pico2", 1024), ("pico2_w", 1536)])
+def test_the_file_system_fills_the_rest_of_4_mb_as_in_micropythons_board_files(name, firmware_kb):
+    board = wiring_of(name, 1).board
+    assert (board.fs_start, board.fs_blocks * 4) == (firmware_kb * 1024, 4096 - firmware_kb)
