@@ -28,6 +28,27 @@ class Watched:
 sys.modules["os"] = Watched()
 """
 
+LITTLEFS = """
+import os, vfs
+class Ram:
+    blocks = %d
+    data = bytearray(4096 * blocks)
+    def readblocks(self, block, buffer, offset):
+        buffer[:] = memoryview(self.data)[block * 4096 + offset :][: len(buffer)]
+    def writeblocks(self, block, buffer, offset):
+        self.data[block * 4096 + offset : block * 4096 + offset + len(buffer)] = buffer
+    def ioctl(self, operation, _):
+        return {4: self.blocks, 5: 4096}.get(operation, 0)
+vfs.VfsLfs2.mkfs(Ram(), progsize=256)
+vfs.mount(vfs.VfsLfs2(Ram(), progsize=256), "/small")
+os.chdir("/small")
+"""
+
+
+def use_littlefs(board, blocks):
+    """Move the unix port into an empty littlefs of that many blocks, which fills up as a board's does."""
+    board.run(LITTLEFS % blocks)
+
 
 @contextmanager
 def connected(root, unplug_at=None):

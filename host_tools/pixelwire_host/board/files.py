@@ -98,6 +98,10 @@ class BoardFiles:
         block_bytes, free_blocks = self._call("space")
         return block_bytes, free_blocks
 
+    def total_blocks(self) -> int:
+        """Return the size of the whole file system, in blocks."""
+        return int(self._call("total_blocks"))
+
     def make_folders(self, folders: Sequence[str]) -> None:
         """Make each folder that does not exist yet, with its parents."""
         self._call("make_folders", list(folders))

@@ -90,7 +90,9 @@ def flash(
                 "The board has no wiring yet. Write a pixelwire.toml and flash again, "
                 "or name one strip: pixelwire flash --chip ws2812b --pin 2 -n 30"
             )
-        elif not _prove(board, wiring) or (wiring.wifi and not join_and_report(board, wiring.wifi)):
+        elif not _verify_and_blank(board, wiring) or (
+            wiring.wifi and not join_and_report(board, wiring.wifi)
+        ):
             raise typer.Exit(1)
         elif emulate:
             console.print("That was a rehearsal: the emulated board is not kept.")
@@ -112,7 +114,9 @@ def _fit_clips(wiring: Wiring, source: bool) -> list[str]:
     with progress("Converting the clips"):
         converted = stored_clips(wiring)
         if converted:
-            contents(wiring, likely_build(source))
+            build = likely_build(source, wiring.board.fs_blocks)
+            with build.explaining_errors():
+                contents(wiring, build)
     return [describe(clip) for clip in converted]
 
 
@@ -127,7 +131,7 @@ def _confirm(yes: bool, question: str) -> None:
 
 
 def _suited_to(board: Board, wiring: Wiring) -> Wiring:
-    """Return the wiring, checked again for the kind of board that this turns out to be if it named none.
+    """Return the wiring. If it names no board, it is first checked again for the one that is connected.
 
     A wiring that names another board than the default stands, because a Pico's image runs on most boards.
     If that board has the other microcontroller, PixelwireError is raised.
@@ -171,7 +175,7 @@ def _install(board: Board, wiring: Wiring | None, source: bool, password: bytes 
     return done
 
 
-def _prove(board: Board, wiring: Wiring) -> bool:
+def _verify_and_blank(board: Board, wiring: Wiring) -> bool:
     """Verify the strips and leave them dark. Return whether they passed."""
     from .verify import verify_and_report
 

@@ -65,7 +65,9 @@ def image(
         return any(text.encode() in line.partition(b"#")[0] for line in users[name].splitlines())
 
     with progress("Compiling the library"):
-        build = build_for(format_taken_by(firmware.pages), source)
+        build = build_for(format_taken_by(firmware.pages), source, spec.fs_blocks)
+    if build.notice:
+        console.print(build.notice, style="yellow")
     files = contents_but_clips(wiring, build, password) | users
     advice = ["The image has no wiring, so it leaves the strips alone at power-on."]
     if wiring:
@@ -84,7 +86,7 @@ def image(
     except OSError as error:
         raise PixelwireError(f"cannot write {output} ({error.strerror}): choose another --output") from None
     print_warnings(wiring)
-    for line in filter(None, [build.notice, *advice]):
+    for line in advice:
         console.print(line, style="yellow")
     console.print(
         f"Wrote {output} for the {spec.title}. Hold BOOTSEL while plugging the board in, "

@@ -2,7 +2,7 @@
 
 Files go through the staging folder. While old and new modules are mixed, the package's __init__.py is a stub
 that says so. It hides an __init__.mpy, so the last step either replaces or removes it. If the board has no
-room for the new modules beside the old, the stub goes in first, and they are then replaced a few at a time.
+room to stage all the new modules at once, the stub goes in first, and they are then replaced a few at a time.
 """
 
 from __future__ import annotations
@@ -16,13 +16,13 @@ from ..board.files import BoardFiles, Kind, Move
 from ..wiring import Wiring
 from .clip_update import ClipUpdate
 from .files import own_effects
-from .files.contents import build_for, contents_but_clips
+from .files.contents import Build, build_for, contents_but_clips
 from .files.library import FOLDERS, differing, format_taken, rivals
 from .files.manifest import LONGEST_MANIFEST, MANIFEST, PACKAGES, listed_in, manifest
 from .files.password import PASSWORD_FILE
 from .files.power_on import BOOT, LONGEST_SCRIPT, MAIN, PowerOn, is_ours, plan_power_on
 from .files.space import FOLDER_BLOCKS, blocks_for
-from .staging import STAGING, Progress, blocks_to_stage, folders_of, stage_and_move
+from .staging import STAGING, Progress, blocks_to_stage, check_free, folders_of, stage_and_move
 
 # The names of the staging folder and of the progress callback were released at this path.
 __all__ = ["STAGING", "Installed", "Progress", "install", "speed_up_imports", "unload"]
@@ -30,6 +30,7 @@ __all__ = ["STAGING", "Installed", "Progress", "install", "speed_up_imports", "u
 _PACKAGE = "lib/pixelwire"
 _ENTRY = f"{_PACKAGE}/__init__.py"
 _STAGED_PACKAGE = f"{STAGING}/package"
+_STAGED_STUB = f"{_STAGED_PACKAGE}/__init__.py"
 _MODULES_AT_A_TIME = 8
 _SPARE_BLOCKS = 6 * FOLDER_BLOCKS  # These are for the staging folders, and for folders that grow.
 _STUB = b'raise ImportError("pixelwire is half installed: run `pixelwire flash` again")\n'
@@ -59,34 +60,42 @@ def install(
     bytes sent so far and the bytes to send in all.
     """
     with BoardFiles(board) as files:
-        files.remove_tree(STAGING)
-        power_on, needless = _plan_scripts(files, wiring) if wiring else (PowerOn({}, {}), [])
-        build = build_for(format_taken(files), source)
-        wanted = contents_but_clips(wiring, build, password) | power_on.scripts
-        changed = differing(files, wanted)
-        listed = listed_in(files.read(MANIFEST, LONGEST_MANIFEST) or b"")
-        library = listed_in(wanted[MANIFEST])
-        stale, hiding = _stale(files.below(FOLDERS), library, listed)
-        removed = [*stale, *needless]
-        if wiring and (wiring.folder or not wiring.own_modules):  # A board's own wiring keeps its modules.
-            removed += _unwanted_below(files, own_effects.FOLDER, wanted)
-        if wiring and not wiring.wifi and files.kind(PASSWORD_FILE):
-            removed.append(PASSWORD_FILE)
-        new = {path: wanted[path] for path in changed}
-        clips = None
-        if wiring and (wiring.folder or not wiring.scenes):  # A board's own wiring keeps its clips too.
-            clips = ClipUpdate(files, wiring, new, removed)
-            clips.make_room()
-        if changed or removed:
-            staged, moves = _plan_moves(files, wanted, changed, removed, listed)
-            if _fits_only_in_place(files, staged, moves, new, stale):
-                rest = _replace_in_place(files, wanted, changed, stale, listed, progress)
-                staged, moves = _plan_moves(files, wanted, rest, removed, listed)
-            stage_and_move(files, staged, moves, progress, "flash")
-        if clips:
-            clips.finish(progress)
-            changed, removed = changed + clips.written, removed + clips.removed
-        return Installed(changed, removed, power_on.advice | _shadows(files, hiding), build.notice)
+        build = build_for(format_taken(files), source, files.total_blocks())
+        with build.explaining_errors():
+            return _install_build(files, build, wiring, progress, password)
+
+
+def _install_build(
+    files: BoardFiles, build: Build, wiring: Wiring | None, progress: Progress, password: bytes | None
+) -> Installed:
+    """Do the work of `install`, once the form of the library has been chosen."""
+    files.remove_tree(STAGING)
+    power_on, needless = _plan_scripts(files, wiring) if wiring else (PowerOn({}, {}), [])
+    wanted = contents_but_clips(wiring, build, password) | power_on.scripts
+    changed = differing(files, wanted)
+    listed = listed_in(files.read(MANIFEST, LONGEST_MANIFEST) or b"")
+    library = listed_in(wanted[MANIFEST])
+    stale, hiding = _stale(files.below(FOLDERS), library, listed)
+    removed = [*stale, *needless]
+    if wiring and (wiring.folder or not wiring.own_modules):  # A board's own wiring keeps its modules.
+        removed += _unwanted_below(files, own_effects.FOLDER, wanted)
+    if wiring and not wiring.wifi and files.kind(PASSWORD_FILE):
+        removed.append(PASSWORD_FILE)
+    new = {path: wanted[path] for path in changed}
+    clips = None
+    if wiring and (wiring.folder or not wiring.scenes):  # A board's own wiring keeps its clips too.
+        clips = ClipUpdate(files, wiring, new, removed)
+        clips.make_room()
+    if changed or removed:
+        staged, moves = _plan_moves(files, wanted, changed, removed, listed)
+        if _fits_only_in_place(files, staged, moves, new, stale):
+            rest = _replace_in_place(files, wanted, changed, stale, listed, progress)
+            staged, moves = _plan_moves(files, wanted, rest, removed, listed)
+        stage_and_move(files, staged, moves, progress, "flash")
+    if clips:
+        clips.finish(progress)
+        changed, removed = changed + clips.written, removed + clips.removed
+    return Installed(changed, removed, power_on.advice | _shadows(files, hiding), build.notice)
 
 
 def speed_up_imports(board: Board, written: Iterable[str]) -> None:
@@ -144,13 +153,26 @@ def _shadows(files: BoardFiles, in_library: list[str]) -> dict[str, str]:
 def _fits_only_in_place(
     files: BoardFiles, staged: dict[str, bytes], moves: list[Move], new: dict[str, bytes], stale: list[str]
 ) -> bool:
-    """Return whether the `new` files cannot be staged beside the old library, but do fit in its place."""
+    """Return whether the `new` files cannot all be staged at once, but do fit in the old library's place.
+
+    If they fit in neither way, PixelwireError is raised with the lesser need.
+    """
     _, free_blocks = files.space()
-    if blocks_to_stage(files, staged, moves) <= free_blocks or not files.kind(_PACKAGE):
+    blocks_at_once = blocks_to_stage(files, staged, moves)
+    if blocks_at_once <= free_blocks:
         return False
     freed = sum(map(blocks_for, files.sizes([path for path in (*new, *stale) if path.startswith("lib/")])))
     needed = blocks_to_stage(files, {}, moves) + sum(blocks_for(len(data)) for data in new.values())
-    return needed + _SPARE_BLOCKS <= free_blocks + freed
+    check_free(files, min(blocks_at_once, needed + _SPARE_BLOCKS - freed), "flash")
+    return True
+
+
+def _stub_move(files: BoardFiles) -> Move:
+    """Return the move that puts the staged stub in place.
+
+    An empty folder would import as an empty package, so a new package arrives with the stub in it, in one rename.
+    """
+    return (_STAGED_STUB, _ENTRY) if files.kind(_PACKAGE) else (_STAGED_PACKAGE, _PACKAGE)
 
 
 def _replace_in_place(
@@ -163,9 +185,8 @@ def _replace_in_place(
 ) -> list[str]:
     """Put the stub in, remove the old modules and send the new ones. Return the paths that are still to be sent."""
     modules = [path for path in changed if path.startswith("lib/") and path not in (_ENTRY, MANIFEST)]
-    stub = f"{STAGING}/stub"
     removals: list[Move] = [(path, None) for path in (*modules, *stale) if path != _ENTRY]
-    stage_and_move(files, {stub: _STUB}, [(stub, _ENTRY), *removals], lambda *_: None, "flash")
+    stage_and_move(files, {_STAGED_STUB: _STUB}, [_stub_move(files), *removals], lambda *_: None, "flash")
 
     sending = {MANIFEST: manifest(listed | listed_in(wanted[MANIFEST]))} | {
         path: wanted[path] for path in modules
@@ -200,17 +221,17 @@ def _plan_moves(
     removals: list[Move] = [(path, None) for path in removed if path != _ENTRY]
     if not any(path.startswith("lib/") for path in changed + removed):
         return staged, [*map(replace, pending), *removals]
-    stub_move = stage("package/__init__.py", _STUB), _ENTRY
-    if not files.kind(_PACKAGE):
-        # An empty folder would import as an empty package, so a new one arrives filled, in one rename.
-        stub_move = _STAGED_PACKAGE, _PACKAGE
+    staged[_STAGED_STUB] = _STUB
+    if not files.kind(
+        _PACKAGE
+    ):  # The package's own modules then arrive with it, which saves a rename for each.
         for path in [path for path in pending if posixpath.dirname(path) == _PACKAGE]:
             stage(f"package/{posixpath.basename(path)}", wanted[path])
             pending.remove(path)
     both = listed | listed_in(wanted[MANIFEST])  # whichever release comes next can clear up after this one
     return staged, [
         (stage("both-manifests", manifest(both)), MANIFEST),
-        stub_move,
+        _stub_move(files),
         *map(replace, pending),
         *removals,
         replace(MANIFEST),

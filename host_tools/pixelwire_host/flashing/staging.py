@@ -35,6 +35,16 @@ def blocks_to_stage(files: BoardFiles, staged: dict[str, bytes], moves: list[Mov
     return blocks_with_folders(staged) + FOLDER_BLOCKS * sum(not files.kind(folder) for folder in folders)
 
 
+def check_free(files: BoardFiles, blocks: int, command: str) -> None:
+    """Raise PixelwireError unless the board has that many free blocks. The user is told to repeat `command`."""
+    block_bytes, free_blocks = files.space()
+    if blocks > free_blocks:
+        raise PixelwireError(
+            f"the file system of {files.board.name} is full: the update needs {blocks * block_bytes // 1024} kB "
+            f"and {free_blocks * block_bytes // 1024} kB is free; {_how_to_make_room(files)} and {command} again"
+        )
+
+
 def stage_and_move(
     files: BoardFiles, staged: dict[str, bytes], moves: list[Move], progress: Progress, command: str
 ) -> None:
@@ -43,13 +53,7 @@ def stage_and_move(
     If they do not fit, PixelwireError is raised before anything is written. `command` is the one that the user
     is told to repeat after a failure, such as "flash".
     """
-    block_bytes, free_blocks = files.space()
-    blocks = blocks_to_stage(files, staged, moves)
-    if blocks > free_blocks:
-        raise PixelwireError(
-            f"the file system of {files.board.name} is full: the update needs {blocks * block_bytes // 1024} kB "
-            f"and {free_blocks * block_bytes // 1024} kB is free; {_how_to_make_room(files)} and {command} again"
-        )
+    check_free(files, blocks_to_stage(files, staged, moves), command)
     try:
         files.make_folders(sorted(folders_of(staged)))
         _stage(files, staged, progress, command)

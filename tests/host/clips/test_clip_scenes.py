@@ -18,7 +18,7 @@ from pixelwire_host.wiring import Wiring
 from scene_boards import BLUE, DARK, PORCH, RED, START, after, board_with, files_for
 from sequences import noise, write_fseq
 from unix_board import tree
-from unix_flashing import connected
+from unix_flashing import connected, use_littlefs
 
 SHOW = '[scenes.show]\nclip = "show.fseq"\n'
 LAMPS = '[strips.lamps]\nchip = "sk6812_rgbw"\npin = 3\nn = 1\n'
@@ -162,22 +162,6 @@ def test_stream_leaves_out_frames_to_keep_a_sequence_s_time(cli):
     assert int(sent) / float(rate) == pytest.approx(0.2, abs=0.03)
 
 
-SMALL_FILE_SYSTEM = """
-import os, vfs
-class Ram:
-    data = bytearray(4096 * 62)
-    def readblocks(self, block, buffer, offset):
-        buffer[:] = memoryview(self.data)[block * 4096 + offset :][: len(buffer)]
-    def writeblocks(self, block, buffer, offset):
-        self.data[block * 4096 + offset : block * 4096 + offset + len(buffer)] = buffer
-    def ioctl(self, operation, _):
-        return {4: 62, 5: 4096}.get(operation, 0)
-vfs.VfsLfs2.mkfs(Ram(), progsize=256)
-vfs.mount(vfs.VfsLfs2(Ram(), progsize=256), "/small")
-os.chdir("/small")
-"""
-
-
 @pytest.mark.unix_port
 def test_a_nearly_full_board_takes_a_new_clip_and_a_new_library_but_no_longer_clip(tmp_path, monkeypatch):
     def flash(frames, seed, module):
@@ -187,7 +171,7 @@ def test_a_nearly_full_board_takes_a_new_clip_and_a_new_library_but_no_longer_cl
         return install(board, files_for(LONG + SHOW)[0], source=True).written
 
     with connected(tmp_path / "board") as board:
-        board.run(SMALL_FILE_SYSTEM)
+        use_littlefs(board, 62)
         clip = flash(34, 0, b"#")[-1]
         assert flash(34, 1, b"#") == [clip]
         assert {clip, "lib/pixelwire/__init__.py"} <= set(flash(34, 1, b" "))
@@ -215,7 +199,7 @@ def test_a_clip_gets_the_room_of_the_modules_that_an_upgrade_removes(tmp_path, m
     monkeypatch.setattr("pixelwire_host.flashing.files.contents.library_files", lambda: library)
     write_fseq("show.fseq", noise(34, 3000))
     with connected(tmp_path / "board") as board:
-        board.run(SMALL_FILE_SYSTEM)
+        use_littlefs(board, 62)
         install(board, files_for(LONG)[0], source=True)
         del library["lib/pixelwire/retired.py"]
         clip = install(board, files_for(LONG + SHOW)[0], source=True).written[-1]

@@ -189,6 +189,22 @@ def test_a_pico_w_image_puts_the_files_where_its_micropython_looks(cli):
     assert "pixelwire.json" in files_in(Path("w.uf2"), 0x1012C000, 212)
 
 
+def test_a_pico_w_image_holds_the_sources_shortened_and_a_program(cli):
+    firmware = saved(uf2(micropython(fs_start=0x12C000, fs_bytes=848 * 1024)))
+    program = saved(b"#" * 50_000, "app.py")
+    outcome = cli("image", *STRIP, "--uf2", firmware, "--board", "pico_w", "--source", "--main", program)
+    assert "docstrings and comments are left out" in " ".join(outcome.out.split())
+    assert {"main.py", "lib/pixelwire/strip.py"} < files_in(Path("pixelwire.uf2"), 0x1012C000, 212).keys()
+
+
+def test_an_image_that_does_not_fit_still_says_why_the_library_is_source(cli):
+    outcome = cli(
+        "image", "--uf2", saved(uf2(micropython("2.0.0"))), "--main", saved(b"#" * 600_000, "app.py")
+    )
+    assert "do not fit" in outcome.err
+    assert "it is not known which compiled files" in " ".join(outcome.out.split())
+
+
 @pytest.mark.parametrize(
     ("program", "output", "complaint"),
     [

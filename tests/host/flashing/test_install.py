@@ -14,7 +14,7 @@ from pixelwire_host.flashing.files.library import differing_files
 from pixelwire_host.flashing.install import install, unload
 from pixelwire_host.wiring import one_strip, stored_wiring
 from unix_board import run_afresh, tree, write_tree
-from unix_flashing import connected, lose_power_at, power_on
+from unix_flashing import connected, lose_power_at, power_on, use_littlefs
 
 pytestmark = pytest.mark.unix_port
 
@@ -42,21 +42,6 @@ NEW = {
     "lib/pixelwire_pio/timing.py": b"AGE = 'new'\n",
 }
 AGES = "import pixelwire.strip as a, pixelwire_pio.timing as b; print(a.AGE, b.AGE)"
-
-SMALL_LITTLEFS = """
-import os, vfs
-class Ram:
-    data = bytearray(4096 * 24)
-    def readblocks(self, block, buffer, offset):
-        buffer[:] = memoryview(self.data)[block * 4096 + offset :][: len(buffer)]
-    def writeblocks(self, block, buffer, offset):
-        self.data[block * 4096 + offset : block * 4096 + offset + len(buffer)] = buffer
-    def ioctl(self, operation, _):
-        return {4: 24, 5: 4096}.get(operation, 0)
-vfs.VfsLfs2.mkfs(Ram(), progsize=256)
-vfs.mount(vfs.VfsLfs2(Ram(), progsize=256), "/small")
-os.chdir("/small")
-"""
 
 
 @pytest.fixture
@@ -217,6 +202,7 @@ def cut_the_power(root, step):
         (cut_the_power, False, False),
         (cut_the_power, True, False),
         (cut_the_power, False, True),
+        (cut_the_power, True, True),
     ],
 )
 def test_a_cut_at_any_step_leaves_a_whole_library_or_says_to_flash_again(
@@ -277,11 +263,11 @@ def test_a_file_damaged_on_the_way_replaces_nothing(root, release):
 @pytest.mark.parametrize("foreseen", [True, False])
 def test_a_full_littlefs_keeps_the_old_library_and_its_free_space(root, release, monkeypatch, foreseen):
     with connected(root) as board:
-        board.run(SMALL_LITTLEFS)
+        use_littlefs(board, 24)
         release(OLD)
         install(board, PLAIN)
         free = board.eval("os.statvfs('.')[3]")
-        release(NEW | {"lib/pixelwire/large.py": b"#" * 100_000})
+        release(NEW | {"lib/pixelwire/large.py": b"BULK = '%s'" % (b"x" * 100_000)})
         if not foreseen:
             monkeypatch.setattr("pixelwire_host.board.files.BoardFiles.space", lambda _: (4096, 999))
         with pytest.raises(PixelwireError, match=r"file system of .* is full.* remove some files"):
@@ -289,6 +275,16 @@ def test_a_full_littlefs_keeps_the_old_library_and_its_free_space(root, release,
         assert board.eval("os.statvfs('.')[3]") == free
         release(OLD)
         assert install(board, PLAIN).written == []
+
+
+def test_a_board_that_is_too_full_for_the_sources_is_told_why_they_are_not_compiled(
+    root, release, monkeypatch
+):
+    release(NEW | {"lib/pixelwire/broken.py": b"if\n"})
+    monkeypatch.setattr(BoardFiles, "mpy_number", lambda _: 0x1306)  # as on a Pico
+    monkeypatch.setattr(BoardFiles, "space", lambda _: (4096, 3))
+    with pytest.raises(PixelwireError, match=r"is full: .*broken\.py did not compile \(mpy-cross failed"):
+        flash(root)
 
 
 def bulky(age):
@@ -302,7 +298,7 @@ def bulky(age):
 @pytest.mark.parametrize("cut_after", [None, 1, 2, 3, 4])
 def test_a_library_that_does_not_fit_twice_is_replaced_in_place(root, release, monkeypatch, cut_after):
     with connected(root) as board:
-        board.run(SMALL_LITTLEFS.replace("24", "48"))
+        use_littlefs(board, 48)
         release(bulky("old"))
         install(board, PLAIN)
         board.put("notes.txt", "mine")

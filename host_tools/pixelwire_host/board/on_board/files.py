@@ -104,6 +104,11 @@ def space() -> "tuple[int, int]":
     return block_bytes, free + (2 * _count_folders("lib") if kind("lib") == "folder" else 0)
 
 
+def total_blocks() -> int:
+    """Return the size of the file system, in blocks."""
+    return os.statvfs(".")[2]
+
+
 def _count_folders(folder: str) -> int:
     """Return the number of folders below this one, at any depth, plus one for itself."""
     entries = os.ilistdir(folder)  # type: ignore[attr-defined]  # Only MicroPython has it.

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ...errors import DeviceError, LinkError, PixelwireError
 from ...wiring import STORED_PATH, Wiring
 from .clips import clip_files
 from .compiler import CannotCompile, Compiler, MpyFormat
@@ -12,6 +15,8 @@ from .library import compiled_path, library_files
 from .manifest import LONGEST_MANIFEST, MANIFEST, digest, listed_in, manifest, seal
 from .own_effects import own_effect_files
 from .password import password_file
+from .shortening import shortened
+from .space import blocks_with_folders
 
 # The manifest's names were released at this path.
 __all__ = ["LONGEST_MANIFEST", "MANIFEST", "Build", "build_for", "contents", "listed_in", "manifest"]
@@ -24,23 +29,36 @@ class Build:
     files: dict[str, bytes]  # the library and its manifest, by their paths on the board
     notice: str | None = None  # tells the user why it is not compiled
 
+    @contextmanager
+    def explaining_errors(self) -> Iterator[None]:
+        """Add the notice to an error such as a full file system, which a compiled library might not have caused."""
+        try:
+            yield
+        except PixelwireError as error:
+            if not self.notice or isinstance(error, DeviceError | LinkError):
+                raise
+            raise PixelwireError(f"{error}. {self.notice}") from None
 
-def build_for(mpy: MpyFormat | None, source: bool = False) -> Build:
-    """Return the library, compiled to the format `mpy` if possible. With `source`, it is never compiled."""
+
+def build_for(mpy: MpyFormat | None, source: bool = False, fs_blocks: int | None = None) -> Build:
+    """Return the library, compiled to the format `mpy` if possible. With `source`, it is never compiled.
+
+    `fs_blocks` is the size of the board's file system. Sources that would not fit in it are shortened.
+    """
     if source:
-        return _as_source("--source asks for that")
+        return _as_source("--source asks for that", fs_blocks)
     try:
         return _compiled(mpy)
     except CannotCompile as error:
-        return _as_source(str(error))
+        return _as_source(str(error), fs_blocks)
 
 
-def likely_build(source: bool = False) -> Build:
+def likely_build(source: bool = False, fs_blocks: int | None = None) -> Build:
     """Return the library as a board will most likely take it, for when the board has not yet been asked."""
     try:
-        return build_for(Compiler().format, source)
+        return build_for(Compiler().format, source, fs_blocks)
     except CannotCompile as error:
-        return _as_source(str(error))
+        return _as_source(str(error), fs_blocks)
 
 
 def contents(
@@ -62,7 +80,8 @@ def contents_but_clips(
     stored = {STORED_PATH: stored_text(wiring).encode()} | own_effect_files(wiring) if wiring else {}
     if wiring and wiring.wifi and password is not None:
         stored |= password_file(wiring.wifi.network, password)
-    return (build or build_for(None, source=True)).files | stored
+    build = build or build_for(None, source=True, fs_blocks=wiring.board.fs_blocks if wiring else None)
+    return build.files | stored
 
 
 def stored_text(wiring: Wiring) -> str:
@@ -73,10 +92,13 @@ def stored_text(wiring: Wiring) -> str:
     return json.dumps(wiring.as_json(), ensure_ascii=False)
 
 
-def _as_source(reason: str) -> Build:
-    """Return the library as source, with a notice that gives `reason` for that."""
+def _as_source(reason: str, fs_blocks: int | None) -> Build:
+    """Return the library as source that fits in `fs_blocks`, with a notice that gives `reason` for that."""
     sources = library_files()
-    notice = f"The library is installed as source, which takes about a second to start: {reason}."
+    notice = f"The library goes on as source, which starts more slowly and needs more heap: {reason}."
+    if fs_blocks is not None and blocks_with_folders(sources) > fs_blocks:
+        sources = {path: shortened(path, source) for path, source in sources.items()}
+        notice += " Its docstrings and comments are left out, since this board has no room for them."
     return Build(sources | {MANIFEST: manifest(sources)}, notice)
 
 

@@ -11,6 +11,7 @@ from ...board import Board
 from ...board.files import BoardFiles, Kind
 from .compiler import MpyFormat
 from .manifest import LONGEST_MANIFEST, MANIFEST, PACKAGES, digest, seal, seals_in
+from .shortening import shortened
 
 FOLDERS = tuple(f"lib/{package}" for package in PACKAGES)
 
@@ -61,7 +62,7 @@ def format_taken(files: BoardFiles) -> MpyFormat | None:
 def differing_files(board: Board) -> list[str]:
     """Return the paths of the library's modules that the board lacks, or would import from a wrong file.
 
-    A module is right either as this release's source, or as a file that was compiled from that source.
+    A module is right as this release's source, whole or shortened, or as a file that was compiled from that source.
     """
     with BoardFiles(board) as files:
         present = files.below(FOLDERS)
@@ -73,7 +74,9 @@ def differing_files(board: Board) -> list[str]:
     def is_right(path: str, source: bytes) -> bool:
         if path.endswith(".mpy"):
             return mpy is not None and seals.get(path) == seal(source, found[path] or "", mpy)
-        return found[path] == digest(source)
+        if found[path] is None:
+            return False
+        return found[path] == digest(source) or found[path] == digest(shortened(path, source))
 
     return [path for path, source in imported.items() if not is_right(path, source)]
 

@@ -121,7 +121,8 @@ class EmulatedBoard(VirtualBoard, SerialBoard):
         wanted = get_board(board) if isinstance(board, str) else board
         self.image = image or stock_image(get_board("pico_w" if wanted.has_radio else "pico"))
         pages = read_uf2(self.image)
-        self.build = build_for(format_taken_by(pages), source) if library else Build({})
+        fs_blocks = _built_for(pages).fs_blocks
+        self.build = build_for(format_taken_by(pages), source, fs_blocks) if library else Build({})
         self.emulator = _loaded(pages, self.build.files | (files or {}))
         self.stepper, self.fast_usb = self.emulator.stepper, self.emulator.usb.fast
         self._access_point = AccessPoint(self.stepper) if _built_for(pages).has_radio else None
