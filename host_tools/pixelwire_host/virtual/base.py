@@ -14,7 +14,7 @@ from ..board.fast_port import FastPort
 from ..chain import Chain
 from ..families import family_of
 from .chip.pads import Pads
-from .chip.pins import Probe
+from .chip.pins import COUNT, Probe
 from .chip.stepper import Stepper
 from .chip.usb_port import UsbPort
 from .controls import USUAL_PRESS_S, Controls, call_by_chip_clock
@@ -25,6 +25,12 @@ from .scripts import UserScript
 from .wired import attach_strip, store_wiring, wiring_for_script
 
 _READ_WITHIN_NS = 3e9
+
+
+def _check_pin(name: str, pin: int) -> None:
+    """Raise ValueError, with `name` in its message, unless `pin` is the number of a GPIO."""
+    if pin not in range(COUNT):
+        raise ValueError(f"{name} must be a GPIO number from 0 to {COUNT - 1}, not {pin!r}")
 
 
 class _VirtualFastPort:
@@ -101,15 +107,23 @@ class VirtualBoard(Board):
 
     def probe(self, **pins: int) -> Probe:
         """Record GPIOs from now on, each under the name of its keyword, as in `probe(data=2)`."""
+        if not pins:
+            raise ValueError("probe() needs a pin, as in probe(data=2)")
+        for name, pin in pins.items():
+            _check_pin(name, pin)
         return Probe(self.stepper.pins, pins, self.now_ns)
 
     def level(self, pin: int) -> int | None:
         """Return the level that the RP2040 drives on a GPIO, or None if the pin floats."""
+        _check_pin("the pin", pin)
         self.stepper.catch_up()
         return self.stepper.pins.driven(pin)
 
     def short(self, pin: int, level: int) -> None:
         """Tie a pin to ground (0) or to the supply (1)."""
+        _check_pin("the pin", pin)
+        if level not in (0, 1):
+            raise ValueError(f"the level must be 0 or 1, not {level!r}")
         self.stepper.catch_up()
         self.stepper.pins.short(pin, level)
         self.stepper.catch_up()

@@ -65,6 +65,21 @@ def test_a_negative_delay_is_refused(pico):
         pico.set_pads(delay_ns=-1)
 
 
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda pico: pico.level(-1), "the pin must be"),
+        (lambda pico: pico.short(30, 1), "the pin must be"),
+        (lambda pico: pico.short(2, 5), "the level must be"),
+        (lambda pico: pico.probe(data=30), "data must be"),
+        (lambda pico: pico.probe(), "needs a pin"),
+    ],
+)
+def test_a_pin_or_a_level_that_does_not_exist_is_refused(pico, call, message):
+    with pytest.raises(ValueError, match=message):
+        call(pico)
+
+
 SLOW_SQUARE = """
 import machine, rp2, time
 @rp2.asm_pio(set_init=rp2.PIO.OUT_LOW)

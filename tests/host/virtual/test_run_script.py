@@ -55,6 +55,18 @@ sm.active(0)
     chains[11].assert_shows([RED] * 3)
 
 
+def test_an_spi_clock_is_not_taken_for_a_strip_until_its_pin_carries_one(simulated, write):
+    script = f"""{NEOPIXEL}spi = machine.SPI(0, 1_000_000)
+spi.write(bytes(6))
+time.sleep_ms(20)
+NeoPixel(Pin(18), 1).write()
+"""
+    simulated.run_script(write(script), 0.01)
+    assert simulated.found_chains() == {}
+    simulated.sleep(0.02)
+    assert simulated.found_chains()[18].n == 1
+
+
 def test_a_longer_frame_lengthens_the_chain_and_keeps_its_history(pico, write):
     script = f"{NEOPIXEL}for n in (2, 5, 1):\n    leds = NeoPixel(Pin(2), n)\n    leds.fill((n, 0, 0))\n"
     pico.run_script(write(f"{script}    leds.write()\n    time.sleep(0.5)"), 0.3)

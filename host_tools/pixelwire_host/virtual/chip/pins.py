@@ -57,6 +57,8 @@ class Pins:
         self.watchers: list[list[Watcher]] = [[] for _ in range(COUNT)]
         # Probes collect edge times in these.
         self.records: list[list[array[float]]] = [[] for _ in range(COUNT)]
+        # The fake SPI classes drive these as clocks, though their GPIO function is that of any other output.
+        self.spi_clocks: set[int] = set()
         self.pads: Pads | None = None
         self.in_flight: list[_Arrival] = []  # This is a heap of the edges on their way to the inputs.
         self._serials = itertools.count()
@@ -136,7 +138,7 @@ class Pins:
             pin = self._gpio[number]
             connected = pin.function_select == function and pin.output_enable
             if connected and pin.output_override < _FORCED and number not in self._shorted:
-                if (read >> number) & 1 or pin.irq_enable_mask or self.watchers[number]:
+                if ((read >> number) & 1) or pin.irq_enable_mask or self.watchers[number]:
                     return None
                 numbers.append(number)
         return numbers
@@ -189,7 +191,7 @@ class Probe:
 
     def __init__(self, pins: Pins, roles: dict[str, int], now_ns: Callable[[], float]) -> None:
         self._now_ns = now_ns
-        now_ns()
+        now_ns()  # Edges that are already due must not be recorded.
         # The trace starts at the last edge, so that the idle time until now can count as a reset.
         self._start_ns = max(pins.last_edge_ns[number] for number in roles.values())
         self._initial = {role: pins.levels[number] for role, number in roles.items()}

@@ -152,6 +152,8 @@ class StripFinder:
         function = self._function(pin)
         if function == SPI_FUNCTION:
             return pin % 4 == _SPI_TX
+        if pin in self._board.stepper.pins.spi_clocks:
+            return False
         return function not in (UART_FUNCTION, I2C_FUNCTION, PWM_FUNCTION)
 
     def _function(self, pin: int) -> int:

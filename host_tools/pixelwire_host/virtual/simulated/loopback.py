@@ -88,10 +88,15 @@ class LoopbackPort:
         self._thread.start()
 
     def send(self, data: bytes, address: Address) -> None:
-        """Send a datagram if `address` is on loopback, and otherwise do nothing."""
-        if is_loopback(address[0]):
+        """Send a datagram if `address` is on loopback, and otherwise do nothing.
+
+        A port below 1024 is moved as the board's own are. Otherwise a DNS query could reach a resolver on the PC,
+        which would pass it on to the internet.
+        """
+        host, port = address
+        if is_loopback(host):
             with suppress(OSError):
-                self._socket.sendto(data, address)
+                self._socket.sendto(data, (host, pc_port(port)))
 
     def close(self) -> None:
         """Stop the thread, and free the port."""

@@ -150,6 +150,14 @@ def test_select_waits_for_the_terminal(pico):
     assert pico.poll(0.1) == "r\n"
 
 
+def test_only_the_terminals_text_stream_turns_a_return_into_a_newline(pico):
+    pico.start("import sys\nprint([sys.stdin.read(1), sys.stdin.readline(), sys.stdin.buffer.readline()])")
+    assert pico.poll(0.02) == ""
+    pico.write(b"\ra\rb\r\n")
+    pico.sleep(0.01)
+    assert pico.poll(0.1).strip() == repr(["\n", "a\n", b"b\r\n"])
+
+
 def test_select_finds_input_on_a_stream_that_is_in_both_lists(pico):
     pico.run("import select, sys\nboth = [sys.stdin]")
     pico.start(

@@ -160,6 +160,8 @@ def test_a_uart_sends_and_hears_nothing(pico):
         ("machine.UART(2)", r"UART\(2\) doesn't exist"),
         ("time.sleep_ms(1.5)", "can't convert float to int"),
         ("machine.Timer(period=1000 / 20)", "can't convert float to int"),
+        ("machine.freq(125e6)", "can't convert float to int"),
+        ("machine.SPI(id=2)", r"SPI\(2\) doesn't exist"),
         ("machine.WDT(timeout=1e3)", "can't convert float to int"),
         ("machine.PWM(Pin(6)).duty_u16(65535 / 3)", "can't convert float to int"),
         ("__import__('random').randint(0, 8 / 2)", "can't convert float to int"),
@@ -170,6 +172,12 @@ def test_a_uart_sends_and_hears_nothing(pico):
 def test_what_a_pico_refuses_is_refused(pico, call, message):
     with pytest.raises(DeviceError, match=message):
         pico.run(IMPORTS + call)
+
+
+def test_sleep_drops_a_fraction_of_a_millisecond(pico):
+    """A script that relies on `sleep(0.0005)` for its reset gets none on a Pico."""
+    pico.run(f"{IMPORTS}start = time.ticks_us()\ntime.sleep(0.0009)\nend = time.ticks_us()")
+    assert pico.eval("time.ticks_diff(end, start)") < 450
 
 
 def test_the_date_can_be_set(pico):

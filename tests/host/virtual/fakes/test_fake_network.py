@@ -117,6 +117,16 @@ def test_whatever_a_script_asks_the_pc_sees_only_loopback(monkeypatch):
     assert {host.partition(".")[0] for host in Recorded.calls} == {"127"}
 
 
+def test_a_query_to_the_boards_dns_server_is_not_sent_to_the_pcs(monkeypatch):
+    """A resolver on the PC's port 53 would pass it on to the internet."""
+    ports = []
+    monkeypatch.setattr(socket, "socket", Recorded)
+    monkeypatch.setattr(Recorded, "sendto", lambda _self, _data, address: ports.append(address[1]))
+    with SimulatedBoard() as board:
+        board.run(f"{OPEN}import network\nfirst.sendto(b'query', (network.WLAN().ifconfig()[3], 53))")
+        assert ports == [8053]
+
+
 def test_boards_side_by_side_each_hear_and_answer_their_own():
     with SimulatedBoard() as one, SimulatedBoard() as two, socket.socket(type=socket.SOCK_DGRAM) as pc:
         pc.bind(("127.0.0.1", 0))

@@ -51,7 +51,13 @@ def test_restart_goes_back_to_the_first_instruction(echo):
 
 
 @pytest.mark.parametrize(
-    ("source", "noted", "expected"), [("sm", "it is sm", True), ("rp2.PIO(0)", "raised.flags()", 0x200)]
+    ("source", "noted", "expected"),
+    [
+        ("sm", "it is sm", True),
+        ("rp2.PIO(0)", "raised.flags()", 0x200),
+        ("sm", "it.irq().flags()", 1),  # With no arguments, irq() leaves the handler connected.
+        ("rp2.PIO(0)", "it.irq().flags()", 0x200),
+    ],
 )
 def test_a_programs_irq_calls_a_handler(echo, source, noted, expected):
     echo.run(f"""sm, seen = rp2.StateMachine(1, echo), []
@@ -91,7 +97,7 @@ sm.active(1)""")
 )
 def test_the_least_time_that_a_word_lasts(source, cycles):
     words = adafruit_pioasm.assemble(source.replace(": ", ":\n"))
-    wrap, autopull_24 = len(words) - 1 << 12, 24 << 25 | 1 << 17
+    wrap, autopull_24 = (len(words) - 1) << 12, (24 << 25) | (1 << 17)
     assert least_cycles_per_word(words, wrap, autopull_24, 0) == cycles
 
 
@@ -122,3 +128,31 @@ sm.put(words)
 sm.active(0)
 rp2.PIO(0).remove_program(square)""")
     assert np.diff(probe.take().signals["data"].edges).max() > 300_000
+
+
+@pytest.mark.parametrize(
+    ("settings", "body", "message"),
+    [
+        ("", "nop().side(1)", "no sideset"),
+        ("sideset_init=2", "nop().side(2)", "sideset too large"),
+        ("sideset_init=2", "nop().side(1)[16]", "delay too large"),
+        ("", "label('a'); nop(); label('a')", "duplicate label a"),
+        ("", "jmp('a')", "unknown label a"),
+        ("", "out(x, 33)", "invalid bit count 33"),
+        ("", "in_(x, 0)", "invalid bit count 0"),
+    ],
+)
+def test_a_program_that_a_pico_cannot_assemble_is_refused(pico, settings, body, message):
+    with pytest.raises(DeviceError, match=f"PIOASMError: {message}"):
+        pico.run(f"import rp2\n@rp2.asm_pio({settings})\ndef faulty():\n    {body}")
+
+
+def test_pack_ctrl_checks_its_fields_and_ignores_those_that_are_read_only(pico):
+    pico.run("import rp2\ndma = rp2.DMA()")
+    try:
+        assert pico.eval("dma.pack_ctrl(default=0, size=2, busy=1)") == 2 << 2
+        for fields, message in (("size=4", "bad field value"), ("bytes=4", "TypeError")):
+            with pytest.raises(DeviceError, match=message):
+                pico.run(f"dma.pack_ctrl({fields})")
+    finally:
+        pico.run("dma.close()")

@@ -12,14 +12,18 @@ _LETTER = 8
 
 
 class FrameBuffer:
-    """Draws into `buffer`, which holds `width` by `height` pixels in one of MicroPython's formats."""
+    """Draws into `buffer`, which holds `width` by `height` pixels in one of MicroPython's formats.
+
+    Its methods call each other through the class. Display drivers override them, often to take other colours, and
+    MicroPython's C code never calls those overrides.
+    """
 
     def __init__(self, buffer: Any, width: int, height: int, format: int, stride: int | None = None) -> None:
         self._bytes = memoryview(buffer).cast("B")
         self._width, self._height, self._format, self._bits = width, height, format, _BITS[format]
         self._stride = stride or width
         if format != MONO_VLSB:
-            self._stride += -self._stride % max(1, 8 // self._bits)
+            self._stride += (-self._stride) % max(1, 8 // self._bits)  # Each row begins with a new byte.
 
     def _locate(self, x: int, y: int) -> tuple[slice, int]:
         """Return the bytes that hold a pixel, and the position of its lowest bit in them."""
@@ -47,29 +51,29 @@ class FrameBuffer:
         """Fill the rectangle whose top left corner is at (x, y)."""
         for row in range(y, y + height):
             for column in range(x, x + width):
-                self.pixel(column, row, colour)
+                FrameBuffer.pixel(self, column, row, colour)
 
     def fill(self, colour: int) -> None:
         """Give every pixel one colour."""
-        self.fill_rect(0, 0, self._width, self._height, colour)
+        FrameBuffer.fill_rect(self, 0, 0, self._width, self._height, colour)
 
     def hline(self, x: int, y: int, width: int, colour: int) -> None:
         """Draw `width` pixels to the right, starting at (x, y)."""
-        self.fill_rect(x, y, width, 1, colour)
+        FrameBuffer.fill_rect(self, x, y, width, 1, colour)
 
     def vline(self, x: int, y: int, height: int, colour: int) -> None:
         """Draw `height` pixels downwards, starting at (x, y)."""
-        self.fill_rect(x, y, 1, height, colour)
+        FrameBuffer.fill_rect(self, x, y, 1, height, colour)
 
     def rect(self, x: int, y: int, width: int, height: int, colour: int, filled: bool = False) -> None:
         """Draw the outline of a rectangle, or all of it if `filled` is true."""
         if filled:
-            self.fill_rect(x, y, width, height, colour)
+            FrameBuffer.fill_rect(self, x, y, width, height, colour)
             return
         for row in (y, y + height - 1):
-            self.hline(x, row, width, colour)
+            FrameBuffer.hline(self, x, row, width, colour)
         for column in (x, x + width - 1):
-            self.vline(column, y, height, colour)
+            FrameBuffer.vline(self, column, y, height, colour)
 
     def line(self, x0: int, y0: int, x1: int, y1: int, colour: int) -> None:
         """Draw a straight line that includes both of its ends."""
@@ -81,24 +85,27 @@ class FrameBuffer:
             return start + gone if end > start else start - gone
 
         for step in range(steps + 1):
-            self.pixel(along(x0, x1, step), along(y0, y1, step), colour)
+            FrameBuffer.pixel(self, along(x0, x1, step), along(y0, y1, step), colour)
 
-    def _pixels(self) -> list[tuple[int, int, int | None]]:
-        return [(x, y, self.pixel(x, y)) for y in range(self._height) for x in range(self._width)]
+    def _pixels(self) -> list[tuple[int, int, Any]]:
+        """Return the x, y and colour of every pixel."""
+        return [
+            (x, y, FrameBuffer.pixel(self, x, y)) for y in range(self._height) for x in range(self._width)
+        ]
 
     def scroll(self, right: int, down: int) -> None:
         """Move the picture by that many pixels. The pixels that it uncovers keep their colours."""
-        self.blit(self, right, down)
+        FrameBuffer.blit(self, self, right, down)
 
     def blit(self, source: FrameBuffer, left: int, top: int, key: int = -1, palette: Any = None) -> None:
         """Copy `source` to (left, top).
 
         Its colours are looked up in `palette`, and those equal to `key` are skipped.
         """
-        for x, y, colour in source._pixels():
-            colour = palette.pixel(colour, 0) if palette else colour
+        for x, y, colour in FrameBuffer._pixels(source):
+            colour = colour if palette is None else FrameBuffer.pixel(palette, colour, 0)
             if colour != key:
-                self.pixel(left + x, top + y, colour)
+                FrameBuffer.pixel(self, left + x, top + y, colour)
 
     def text(self, text: str, left: int, top: int, colour: int = 1) -> None:
         """Draw text in cells of 8 by 8 pixels, with the first cell's top left corner at (left, top)."""
@@ -112,7 +119,7 @@ class FrameBuffer:
         for y in range(_LETTER):
             for x in range(max(0, -left), min(image.width, self._width - left)):
                 if image.getpixel((x, y)):
-                    self.pixel(left + x, top + y, colour)
+                    FrameBuffer.pixel(self, left + x, top + y, colour)
 
 
 def build(_context: Context) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from .context import Context
 from .integers import as_int
 from .viper import viper
 
-_TICKS = 1 << 30
+_TICKS = 1 << 30  # The tick counters wrap round at this value.
 _PICO_HEAP = 230_000
+_COLLECT_NS = 2e6
 
 
 def _seconds_since_1970(year: int, month: int, day: int, hour: int, minute: int, second: int) -> int:
@@ -36,7 +37,8 @@ def build_time(context: Context) -> dict[str, Any]:
         cpu.spend(max(as_int(count) * unit_ns, 1))
 
     return {
-        "sleep": lambda seconds: cpu.spend(max(seconds * 1e9, 1)),
+        # MicroPython sleeps for whole milliseconds. Rounding first keeps 1.001 s from becoming 1000.99 ms.
+        "sleep": lambda seconds: sleep(int(round(seconds * 1000, 6)), 1e6),
         "sleep_ms": lambda ms: sleep(ms, 1e6),
         "sleep_us": lambda us: sleep(us, 1e3),
         "time": lambda: context.date_ns() // 10**9,
@@ -95,7 +97,7 @@ def build_gc(context: Context) -> dict[str, Any]:
     CPython's heap is not the board's, so the heap always looks empty.
     """
     return {
-        "collect": lambda: context.cpu.spend(2e6),
+        "collect": lambda: context.cpu.spend(_COLLECT_NS),
         "mem_free": lambda: _PICO_HEAP,
         "mem_alloc": lambda: 0,
         "enable": lambda: None,

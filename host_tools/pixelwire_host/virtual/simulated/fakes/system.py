@@ -49,7 +49,7 @@ class _Terminal:
             if not taken and self._context.second_terminal:
                 taken = self._context.second_terminal.read(size - len(data))
             data += taken
-            self._cpu.spend(len(taken) * _BYTE_NS or _POLL_NS)
+            self._cpu.spend(len(taken) * _BYTE_NS if taken else _POLL_NS)
         return bytes(data)
 
     def readinto(self, buffer: Any, size: int | None = None) -> int:
@@ -57,11 +57,16 @@ class _Terminal:
         buffer[: len(data)] = data
         return len(data)
 
-    def readline(self) -> str:
+    def readline(self, endings: tuple[bytes, ...] = (b"\n",)) -> bytes:
         line = b""
-        while not line.endswith(b"\n"):
-            line += self.read(1).replace(b"\r", b"\n")
-        return line.decode(errors="replace")
+        while not line.endswith(endings):
+            line += self.read(1)
+        return line
+
+
+def _as_typed(data: bytes) -> str:
+    """Return input as `sys.stdin` gives it, which is as text with a newline for each carriage return."""
+    return data.replace(b"\r", b"\n").decode(errors="replace")
 
 
 def _machine_name(context: Context) -> str:
@@ -87,8 +92,8 @@ def build_sys(context: Context) -> dict[str, Any]:
         "print_exception": lambda error, file=terminal: file.write(f"{context.cpu.describe(error)}\n"),
         **dict.fromkeys(("stdout", "stderr"), SimpleNamespace(write=terminal.write, buffer=terminal)),
         "stdin": SimpleNamespace(
-            read=lambda size: terminal.read(size).decode(errors="replace"),
-            readline=terminal.readline,
+            read=lambda size: _as_typed(terminal.read(size)),
+            readline=lambda: _as_typed(terminal.readline((b"\r", b"\n"))),
             ready_events=terminal.ready_events,
             buffer=terminal,
         ),

@@ -42,8 +42,8 @@ def build(context: Context) -> dict[str, Any]:
             self.release()
 
     def start_new_thread(function: Any, arguments: Any, named: Any = None) -> int:
-        cpu.start_second_core(lambda: function(*arguments, **named or {}))
-        return 2
+        cpu.start_second_core(lambda: function(*arguments, **(named or {})))
+        return 2  # This is what `get_ident` returns on the second core.
 
     return {
         "LockType": Lock,

@@ -12,6 +12,7 @@ from .....wiring.clock import possible_clocks
 from ....chip.clocks import CRYSTAL_HZ, PLL_LOCK_NS, POWER_ON_HZ, USB_PLL_HZ
 from ...cpu import Restart
 from ..context import Context
+from ..integers import as_int
 from . import analogue, bitstream, buses, timers
 from .memory import Memory
 from .pin import make_output, number_of, pin_class, signal_class
@@ -31,7 +32,7 @@ def build(context: Context) -> dict[str, Any]:
         cpu.tick()
         if hz is None:
             return cpu.stepper.freq
-        hz -= hz % 1000
+        hz = as_int(hz) // 1000 * 1000
         if hz not in possible_clocks():
             raise ValueError("cannot change frequency")
         with cpu.atomic():

@@ -52,7 +52,7 @@ def pwm_class(cpu: Cpu) -> type:
 
         def __init__(self, pin: Any, *freq: int, **settings: Any) -> None:
             number = number_of(pin)
-            self._slice, self._duty = number // 2 % 8, 0.0
+            self._slice, self._duty = (number // 2) % 8, 0.0
             self.init(*freq, **settings)
             select_function(cpu, number, PWM_FUNCTION)
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import errno
+import math
 from typing import Any
 
 import numpy as np
 
 from ...cpu import Cpu
+from ...storage import as_bytes
 from .pin import CLEAR, FLIP, GPIO_IN, GPIO_OUT, SET, make_output, number_of
 
 _SPI_PINS = ({"sck": 18, "mosi": 19, "miso": 16}, {"sck": 10, "mosi": 11, "miso": 8})
@@ -31,6 +33,7 @@ def spi_classes(cpu: Cpu) -> dict[str, type]:
             cpu.mcu.write_uint32(GPIO_OUT + (SET if self._settings["polarity"] else CLEAR), 1 << clock)
             make_output(cpu, clock)
             make_output(cpu, data)
+            cpu.stepper.pins.spi_clocks.add(clock)
 
         def deinit(self) -> None:
             cpu.tick()
@@ -53,11 +56,11 @@ def spi_classes(cpu: Cpu) -> dict[str, type]:
             No device answers, so they are MISO's idle level.
             """
             settings, write = self._settings, cpu.mcu.write_uint32
-            sent = np.frombuffer(
-                data.encode() if isinstance(data, str) else bytes(memoryview(data)), np.uint8
-            )
+            sent = np.frombuffer(as_bytes(data), np.uint8)
             clock, mosi = (1 << number_of(settings[name]) for name in ("sck", "mosi"))
-            half = max(1, -(-cpu.stepper.freq // (2 * settings["baudrate"])))
+            half_period = math.ceil(
+                cpu.stepper.freq / (2 * settings["baudrate"])
+            )  # This is in system clocks.
             cpu.tick()
             level = None
             for bit in np.unpackbits(sent, bitorder="big" if settings["firstbit"] else "little").tolist():
@@ -66,21 +69,21 @@ def spi_classes(cpu: Cpu) -> dict[str, type]:
                     level = bit
                 if settings["phase"]:
                     write(GPIO_OUT + FLIP, clock)
-                cpu.clock += half
+                cpu.clock += half_period
                 write(GPIO_OUT + FLIP, clock)
-                cpu.clock += half
+                cpu.clock += half_period
                 if not settings["phase"]:
                     write(GPIO_OUT + FLIP, clock)
             miso = settings.get("miso")
-            is_high = miso is not None and (cpu.mcu.read_uint32(GPIO_IN) >> number_of(miso)) & 1
+            is_high = miso is not None and ((cpu.mcu.read_uint32(GPIO_IN) >> number_of(miso)) & 1)
             return (b"\xff" if is_high else b"\x00") * len(sent)
 
     class SPI(SoftSPI):
-        def __init__(self, bus: int, baudrate: int = 1_000_000, **settings: Any) -> None:
-            if bus not in (0, 1):
-                raise ValueError(f"SPI({bus}) doesn't exist")
+        def __init__(self, id: int = 0, baudrate: int = 1_000_000, **settings: Any) -> None:
+            if id not in (0, 1):
+                raise ValueError(f"SPI({id}) doesn't exist")
             given = {name: value for name, value in settings.items() if value is not None}
-            super().__init__(baudrate, **_SPI_PINS[bus] | given)
+            super().__init__(baudrate, **(_SPI_PINS[id] | given))
 
     return {"SPI": SPI, "SoftSPI": SoftSPI}
 

@@ -1,4 +1,7 @@
-"""The interrupt object that `Pin.irq`, `PIO.irq`, `StateMachine.irq` and `DMA.irq` return."""
+"""The interrupt object that `Pin.irq`, `PIO.irq`, `StateMachine.irq` and `DMA.irq` return.
+
+When one of those is called with no arguments it changes nothing, which is how a handler reads `irq().flags()`.
+"""
 
 from __future__ import annotations
 
@@ -14,22 +17,29 @@ class Irq:
     """Connects one source of interrupts to a program's handler.
 
     The handler is called with `parent`. `pending` returns the source's flags that are raised in the chip, and
-    `clear` lowers those that it is given.
+    `clear` lowers those that it is given. `default_trigger` has the flags that count if a program names none.
     """
 
     def __init__(
-        self, cpu: Cpu, parent: object, pending: Callable[[], int], clear: Callable[[int], object]
+        self,
+        cpu: Cpu,
+        parent: object,
+        pending: Callable[[], int],
+        clear: Callable[[int], object],
+        default_trigger: int = 1,
     ) -> None:
+        self._default_trigger = default_trigger
         self._cpu, self._parent, self._pending, self._clear = cpu, parent, pending, clear
         self._handler: Handler = None
         self._trigger = self._flags = 0
         self._hard = False
 
-    def connect(self, handler: Handler, trigger: int, hard: bool = False) -> None:
+    def connect(self, handler: Handler = None, trigger: int | None = None, hard: bool = False) -> None:
         """Call `handler` whenever one of the flags in `trigger` is raised.
 
         With no handler, disconnect the source.
         """
+        trigger = self._default_trigger if trigger is None else trigger
         self._handler, self._trigger, self._hard, self._flags = handler, trigger, hard, 0
         if handler and trigger:
             self._cpu.lines[self._serve] = lambda: self._pending() & trigger
@@ -52,4 +62,4 @@ class Irq:
         self._flags = self._pending() & self._trigger
         self._clear(self._flags)
         if self._flags and self._handler and not self._cpu.dispatch(self._handler, self._parent, self._hard):
-            self.connect(None, 0)
+            self.connect(None)

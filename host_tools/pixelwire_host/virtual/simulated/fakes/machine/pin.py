@@ -7,7 +7,7 @@ from typing import Any
 
 from ....chip.pins import COUNT, SIO_FUNCTION
 from ...cpu import Cpu
-from .irq import Handler, Irq
+from .irq import Irq
 from .memory import Memory
 
 GPIO_IN, GPIO_OUT, GPIO_OE = 0xD0000004, 0xD0000010, 0xD0000020
@@ -32,6 +32,7 @@ def select_function(cpu: Cpu, number: int, function: int) -> None:
 
     As in the SDK, its whole control register is written, so any override is lost.
     """
+    cpu.stepper.pins.spi_clocks.discard(number)
     change_pad(cpu, number, _PAD_OUTPUT_DISABLE, PAD_INPUT_ENABLE)
     cpu.mcu.write_uint32(_GPIO0_CTRL + 8 * number, function)
 
@@ -119,21 +120,19 @@ def pin_class(cpu: Cpu) -> Any:
             return None
 
         def irq(self, *settings: Any, **named: Any) -> Irq:
-            address, shift = _INTR0 + self.number // 8 * 4, self.number % 8 * 4
+            register, place = divmod(self.number, 8)  # Each register has four flags for each of eight pins.
+            address, shift, edges = _INTR0 + 4 * register, 4 * place, Pin.IRQ_FALLING | Pin.IRQ_RISING
 
             def clear(flags: int) -> None:
                 cpu.mcu.write_uint32(address, flags << shift)
 
-            def connect(handler: Handler = None, trigger: int = 12, hard: bool = False) -> None:
-                clear(Pin.IRQ_FALLING | Pin.IRQ_RISING)
-                irqs[self.number].connect(handler, trigger, hard)
-
             if self.number not in irqs:
                 irqs[self.number] = Irq(
-                    cpu, self, lambda: (cpu.mcu.read_uint32(address) >> shift) & 15, clear
+                    cpu, self, lambda: (cpu.mcu.read_uint32(address) >> shift) & 15, clear, edges
                 )
             if settings or named:
-                connect(*settings, **named)
+                clear(edges)
+                irqs[self.number].connect(*settings, **named)
             return irqs[self.number]
 
         def on(self) -> None:

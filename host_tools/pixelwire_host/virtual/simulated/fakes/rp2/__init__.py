@@ -8,9 +8,10 @@ from __future__ import annotations
 import errno
 from typing import Any
 
+from ....chip.pio_program import JMP
 from ...cpu import Cpu
 from ..context import Context
-from ..machine.irq import Handler, Irq
+from ..machine.irq import Irq
 from ..machine.memory import Memory
 from .assembler import OFFSETS, WORDS, PIOASMError, asm_pio, asm_pio_encode
 from .dma import dma_class
@@ -22,7 +23,7 @@ _INSTR_MEM0, _INSTRUCTIONS = 0x48, 32
 def _pio_classes(cpu: Cpu) -> dict[str, type]:
     """Return the `PIO` and `StateMachine` classes of one board, by name."""
     memory = Memory(cpu)
-    used: list[set[int]] = [set(), set()]
+    used: list[set[int]] = [set(), set()]  # These are the addresses that hold programs, in each block.
     irqs: dict[int, Irq] = {}
 
     class PIO:
@@ -45,7 +46,8 @@ def _pio_classes(cpu: Cpu) -> dict[str, type]:
             else:
                 raise OSError(errno.ENOMEM)
             for address, word in enumerate(words, offset):
-                memory[self._base + _INSTR_MEM0 + 4 * address] = word + (0 if word >> 13 else offset)
+                is_jump = (word >> 13) == JMP  # Its target moves with the program.
+                memory[self._base + _INSTR_MEM0 + 4 * address] = word + (offset if is_jump else 0)
                 used[self._block].add(address)
             program[OFFSETS + self._block] = offset
 
@@ -64,15 +66,17 @@ def _pio_classes(cpu: Cpu) -> dict[str, type]:
                 raise ValueError("invalid StateMachine")
             return state_machine_type(4 * self._block + index, *program, **settings)
 
-        def irq(self, handler: Handler = None, trigger: int = 0xF00, hard: bool = False) -> Irq:
+        def irq(self, *settings: Any, **named: Any) -> Irq:
             if self._block not in irqs:
                 irqs[self._block] = Irq(
                     cpu,
                     self,
                     lambda: (cpu.mcu.read_uint32(self._base + IRQ) & 15) << 8,
                     lambda flags: cpu.mcu.write_uint32(self._base + IRQ, flags >> 8),
+                    default_trigger=PIO.IRQ_SM0 | PIO.IRQ_SM1 | PIO.IRQ_SM2 | PIO.IRQ_SM3,
                 )
-            irqs[self._block].connect(handler, trigger, hard)
+            if settings or named:
+                irqs[self._block].connect(*settings, **named)
             return irqs[self._block]
 
     state_machine_type = state_machine_class(cpu, lambda block, program: PIO(block).add_program(program))

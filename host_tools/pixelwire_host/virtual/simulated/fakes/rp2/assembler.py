@@ -28,8 +28,6 @@ _NAMES: dict[str, Any] = {
 class PIOASMError(Exception):
     """Raised for a PIO program that cannot be assembled."""
 
-    pass
-
 
 @dataclass
 class _Instruction:
@@ -37,8 +35,8 @@ class _Instruction:
 
     word: int
     target: object = None
-    cycles: int = 0
-    level: int | None = None
+    cycles: int = 0  # This is the delay.
+    level: int | None = None  # This is the side-set value.
 
     def delay(self, cycles: int) -> _Instruction:
         self.cycles = cycles
@@ -49,6 +47,13 @@ class _Instruction:
     def side(self, level: int) -> _Instruction:
         self.level = level
         return self
+
+
+def _bit_count(bits: int) -> int:
+    """Return the operand of an `in` or an `out` that shifts 1 to 32 bits."""
+    if not 0 < bits <= 32:
+        raise PIOASMError(f"invalid bit count {bits}")
+    return bits & 31
 
 
 class _Listing:
@@ -74,24 +79,33 @@ class _Listing:
             return add(_IRQ | (sum(arguments) & 0x7F))
 
         def wait(level: int, source: object, index: int) -> _Instruction:
-            return add(_WAIT | (level << 7) | ((2 if source is irq else int(source == _PIN)) << 5) | index)
+            encoded_source = 2 if source is irq else 1 if source == _PIN else 0
+            return add(_WAIT | (level << 7) | (encoded_source << 5) | index)
 
-        return _NAMES | {
-            "word": add,
-            "nop": lambda: add(_MOV | (2 << 5) | 2),
-            "jmp": lambda *arguments: add(_JMP | (sum(arguments[:-1]) << 5), arguments[-1]),
-            "wait": wait,
-            "in_": lambda source, bits: add(_IN | (source << 5) | (bits & 31)),
-            "out": lambda target, bits: add(_OUT | (min(target, 7) << 5) | (bits & 31)),
-            "push": lambda *flags: push_or_pull(0, flags),
-            "pull": lambda *flags: push_or_pull(0x80, flags),
-            "mov": lambda target, source: add(_MOV | ((4 if target == _EXEC else target) << 5) | source),
-            "irq": irq,
-            "set": lambda target, value: add(_SET | (target << 5) | value),
-            "label": lambda name: self.labels.update({name: len(self.instructions)}),
-            "wrap_target": lambda: setattr(self, "wrap_bottom", len(self.instructions)),
-            "wrap": lambda: setattr(self, "wrap_top", len(self.instructions) - 1),
-        }
+        def label(name: object) -> None:
+            if name in self.labels:
+                raise PIOASMError(f"duplicate label {name}")
+            self.labels[name] = len(self.instructions)
+
+        return (
+            _NAMES
+            | {
+                "word": add,
+                "nop": lambda: add(_MOV | (2 << 5) | 2),  # This is `mov y, y`.
+                "jmp": lambda *arguments: add(_JMP | (sum(arguments[:-1]) << 5), arguments[-1]),
+                "wait": wait,
+                "in_": lambda source, bits: add(_IN | (source << 5) | _bit_count(bits)),
+                "out": lambda target, bits: add(_OUT | (min(target, 7) << 5) | _bit_count(bits)),
+                "push": lambda *flags: push_or_pull(0, flags),
+                "pull": lambda *flags: push_or_pull(0x80, flags),
+                "mov": lambda target, source: add(_MOV | ((4 if target == _EXEC else target) << 5) | source),
+                "irq": irq,
+                "set": lambda target, value: add(_SET | (target << 5) | value),
+                "label": label,
+                "wrap_target": lambda: setattr(self, "wrap_bottom", len(self.instructions)),
+                "wrap": lambda: setattr(self, "wrap_top", len(self.instructions) - 1),
+            }
+        )
 
     def words(self, side_pins: int, optional: bool) -> array[int]:
         """Return the encoded program. `optional` says whether one bit of each word enables its side-set."""
@@ -100,6 +114,10 @@ class _Listing:
         for each in self.instructions:
             if each.cycles >> delay_bits:
                 raise PIOASMError("delay too large")
+            if each.level is not None and not side_pins:
+                raise PIOASMError("no sideset")
+            if each.level and each.level >> (side_pins + optional):
+                raise PIOASMError("sideset too large")
             if each.target is not None and each.target not in self.labels:
                 raise PIOASMError(f"unknown label {each.target}")
             side = 0 if each.level is None else (optional << 4) | (each.level << delay_bits)

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from ..context import Context
-from ..machine.irq import Handler, Irq
+from ..machine.irq import Irq
 from ..machine.memory import Memory
 
 _BASE, _STRIDE, _CHANNELS, _CHAN_ABORT = 0x50000000, 0x40, 12, 0x50000444
@@ -24,8 +24,10 @@ _FIELDS = {  # Each field of CTRL has its lowest bit and its width.
     **{"irq_quiet": (21, 1), "bswap": (22, 1), "sniff_en": (23, 1)},
     **{"busy": (24, 1), "write_err": (29, 1), "read_err": (30, 1), "ahb_err": (31, 1)},
 }
+_READ_ONLY_FIELDS = ("busy", "ahb_err")
 _DEFAULTS = {"enable": 1, "size": 2, "inc_read": 1, "inc_write": 1, "treq_sel": 0x3F, "irq_quiet": 1}
-_FIRST_LENT, _PERIPHERALS = 0x21000000, 0x40000000
+_FIRST_LENT, _PERIPHERALS = 0x21000000, 0x40000000  # The chip has nothing between these addresses.
+_CLOSED = 255  # This is the channel number of a DMA object that has been closed.
 
 
 class _Bus:
@@ -137,7 +139,13 @@ def dma_class(context: Context) -> type:
                 fields = _DEFAULTS | {"chain_to": self.channel} | fields
             ctrl = default or 0
             for name, value in fields.items():
+                if name not in _FIELDS:
+                    raise TypeError(f"a DMA channel's control word has no field {name}")
+                if name in _READ_ONLY_FIELDS:
+                    continue
                 lowest, width = _FIELDS[name]
+                if value >> width:
+                    raise ValueError("bad field value")
                 ctrl = (ctrl & ~(((1 << width) - 1) << lowest)) | (value << lowest)
             return ctrl
 
@@ -145,7 +153,7 @@ def dma_class(context: Context) -> type:
         def unpack_ctrl(ctrl: int) -> dict[str, int]:
             return {name: (ctrl >> lowest) & ((1 << width) - 1) for name, (lowest, width) in _FIELDS.items()}
 
-        def irq(self, handler: Handler = None, hard: bool = False) -> Irq:
+        def irq(self, *settings: Any, **named: Any) -> Irq:
             self._register("ctrl")  # This raises if the channel is closed.
             if not self._irq:
                 channel = self.channel
@@ -156,21 +164,23 @@ def dma_class(context: Context) -> type:
                     lambda: (mcu.read_uint32(_INTR) >> channel) & 1,
                     lambda flags: mcu.write_uint32(_INTR, flags << channel),
                 )
-            self._irq.connect(handler, 1, hard)
+            if settings or named:
+                # Unlike the other sources, a channel takes no trigger, so its second argument is `hard`.
+                self._irq.connect(**dict(zip(("handler", "hard"), settings, strict=False)), **named)
             return self._irq
 
         def close(self) -> None:
             if self._irq:
-                self._irq.connect(None, 0)
+                self._irq.connect(None)
             if self.channel in claimed:
                 free(self.channel)
-            self.channel = 255
+            self.channel = _CLOSED
 
         def __del__(self) -> None:
             claimed.discard(self.__dict__.get("channel", -1))
 
         def _register(self, name: str) -> int:
-            if self.channel >= _CHANNELS:
+            if self.channel == _CLOSED:
                 raise ValueError("channel closed")
             return _BASE + _STRIDE * self.channel + _REGISTERS[name]
 

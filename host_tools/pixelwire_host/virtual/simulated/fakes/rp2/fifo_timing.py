@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ....chip.pio_program import AUTOPULL, JMP, MOV, MOV_EXEC, OUT, OUT_EXEC, PC, PULL, PUSH_PULL
+from ....chip.pio_program import ALWAYS, AUTOPULL, JMP, MOV, MOV_EXEC, OUT, OUT_EXEC, PC, PULL, PUSH_PULL
 
 
 def _is_unpredictable(word: int) -> bool:
@@ -20,17 +20,22 @@ def least_cycles_per_word(words: Sequence[int], execctrl: int, shiftctrl: int, s
     number of bits that side-set takes from each instruction's delay.
     """
     outs = [at for at, word in enumerate(words) if (word >> 13) == OUT]
-    if not outs or not shiftctrl & AUTOPULL or any(map(_is_unpredictable, words)):
+    if not outs or not (shiftctrl & AUTOPULL) or any(map(_is_unpredictable, words)):
         return 0
     top, bottom = (execctrl >> 12) & 31, (execctrl >> 7) & 31
 
     def cycles_from(at: int) -> int:
         """Return the cycles of the instruction at `at`, plus the fewest known so far from there to the next `out`."""
-        word, after = words[at], bottom if at == top else at + 1
-        following = [after] if (word >> 13) != JMP else [word & 31, after] if (word >> 5) & 7 else [word & 31]
-        return 1 + ((word >> 8) & (31 >> side_bits)) + min(ahead.get(each, 0) for each in following)
+        word, following = words[at], [bottom if at == top else at + 1]
+        if (word >> 13) == JMP:
+            condition, target = (word >> 5) & 7, word & 31
+            following = [target] if condition == ALWAYS else [target, *following]
+        delay = (word >> 8) & (31 >> side_bits)
+        return 1 + delay + min(to_next_out.get(each, 0) for each in following)
 
-    ahead: dict[int, int] = {}
-    for _ in words:
-        ahead = {at: cycles_from(at) for at in range(len(words)) if at not in outs}
-    return min(cycles_from(at) / (words[at] & 31 or 32) for at in outs) * ((shiftctrl >> 25) & 31 or 32)
+    to_next_out: dict[int, int] = {}
+    for _ in words:  # Each round looks one instruction further ahead.
+        to_next_out = {at: cycles_from(at) for at in range(len(words)) if at not in outs}
+    cycles_per_bit = min(cycles_from(at) / ((words[at] & 31) or 32) for at in outs)
+    pull_threshold = ((shiftctrl >> 25) & 31) or 32
+    return cycles_per_bit * pull_threshold

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ....chip.pins import PIO0_FUNCTION
+from ....chip.stepper import MACHINE_STRIDE
 from ...cpu import CALL_NS, Cpu
 from ..integers import as_int
-from ..machine.irq import Handler, Irq
+from ..machine.irq import Irq
 from ..machine.memory import Memory
 from ..machine.pin import number_of, select_function
 from .assembler import EXECCTRL, OFFSETS, PIN_STATES, SHIFTCTRL, WORDS, asm_pio_encode, pin_states
@@ -21,6 +22,7 @@ CTRL, IRQ = 0x00, 0x30
 _FDEBUG, _FLEVEL, _TXF0, _RXF0, _SM0 = 0x08, 0x0C, 0x10, 0x20, 0xC8
 _CLKDIV, _EXECCTRL, _SHIFTCTRL, _INSTR, _PINCTRL = 0x00, 0x04, 0x08, 0x10, 0x14
 _SET_PINS, _SET_PINDIRS = 0xE000, 0xE080
+_SM0_RESTART = 0x10  # This is a bit of CTRL.
 _FIFO_DEPTH = 4
 _LONGEST_POLL_INTERVAL_NS = 100_000
 # Each group of pins has two fields in PINCTRL. These are the lowest bits of its base and of its count.
@@ -68,7 +70,7 @@ def state_machine_class(cpu: Cpu, add_program: Callable[[int, list[Any]], object
     class StateMachine:
         _irq: Irq | None = None
         _offset = 0
-        _word_clocks = 0.0
+        _word_clocks = 0.0  # A word of the FIFO lasts at least this many system clocks. 0 means unknown.
 
         def __new__(cls, number: int, *_: Any, **__: Any) -> Any:
             if not 0 <= number < 8:
@@ -80,7 +82,7 @@ def state_machine_class(cpu: Cpu, add_program: Callable[[int, list[Any]], object
             self._number = number
             self._block, self._index = divmod(number, 4)
             self._base = BLOCKS[self._block]
-            self._own = self._base + _SM0 + 0x18 * self._index
+            self._own = self._base + _SM0 + MACHINE_STRIDE * self._index  # Its own registers begin here.
             if program or settings:
                 self.init(*program, **settings)
 
@@ -113,14 +115,14 @@ def state_machine_class(cpu: Cpu, add_program: Callable[[int, list[Any]], object
             memory[self._own + _EXECCTRL] = execctrl | (pins.get("jmp_pin", 0) << 24)
             memory[self._own + _SHIFTCTRL] = shiftctrl ^ (1 << 31)  # Changing a join bit empties the FIFOs.
             memory[self._own + _SHIFTCTRL] = shiftctrl
-            memory[self._base + _FDEBUG] = 0x01010101 << self._index
+            memory[self._base + _FDEBUG] = 0x01010101 << self._index  # This clears its four FIFO flags.
             memory[self._own + _PINCTRL] = 0
             self.restart()
             pinctrl = pins.get("in_base", 0) << 15
             groups = zip(_PIN_GROUPS.items(), program[PIN_STATES:], strict=True)
             for (name, (base_bit, count_bit)), init in groups:
                 if name in pins:
-                    enable_bit = name == "sideset_base" and (execctrl >> 30) & 1
+                    enable_bit = name == "sideset_base" and ((execctrl >> 30) & 1)
                     pinctrl |= (pins[name] << base_bit) | ((len(pin_states(init)) + enable_bit) << count_bit)
                     self._take_pins(pins[name], pin_states(init))
             memory[self._own + _PINCTRL] = pinctrl
@@ -141,7 +143,7 @@ def state_machine_class(cpu: Cpu, add_program: Callable[[int, list[Any]], object
 
         def restart(self) -> None:
             with cpu.atomic():
-                memory[self._base + CTRL] |= 0x10 << self._index
+                memory[self._base + CTRL] |= _SM0_RESTART << self._index
                 cpu.mcu.write_uint32(self._own + _INSTR, self._offset)
 
         def exec(self, instruction: int | str) -> None:
@@ -151,14 +153,15 @@ def state_machine_class(cpu: Cpu, add_program: Callable[[int, list[Any]], object
                 instruction = asm_pio_encode(instruction, side_bits, optional)
             memory[self._own + _INSTR] = instruction
 
-        def irq(self, handler: Handler = None, trigger: int = 1, hard: bool = False) -> Irq:
+        def irq(self, *settings: Any, **named: Any) -> Irq:
             self._irq = self._irq or Irq(
                 cpu,
                 self,
                 lambda: (cpu.mcu.read_uint32(self._base + IRQ) >> self._index) & 1,
                 lambda flags: cpu.mcu.write_uint32(self._base + IRQ, flags << self._index),
             )
-            self._irq.connect(handler, trigger, hard)
+            if settings or named:
+                self._irq.connect(*settings, **named)
             return self._irq
 
         def fifo_address(self, writing: bool) -> int:
