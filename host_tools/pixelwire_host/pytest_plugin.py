@@ -1,7 +1,7 @@
-"""The `pico` fixture: a board to run MicroPython on, with LED chains to hang on its pins.
+"""The `pico` fixture: a board to run MicroPython on, with LED chains to attach to its pins.
 
-pytest loads this into every project beside which pixelwire is installed, whatever its pytest's age, its
-options and its fixtures.
+pytest loads this plugin into every project that shares an environment with pixelwire. So it must work with an old
+pytest, and must give way to a project's own options and fixtures of the same names.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ _VIOLATIONS_SHOWN = 5
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
     """Add the options now if a conftest has asked for this plugin."""
     if any(name.endswith("conftest.py") for name, _ in pluginmanager.list_name_plugin()):
-        _add_options(parser)  # a conftest asked for this plugin, so the hook below comes too late
+        _add_options(parser)  # The hook below would come too late.
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -47,9 +47,10 @@ def _add_options(parser: pytest.Parser) -> None:
 
 
 def _is_free(parser: pytest.Parser, option: str) -> bool:
+    """Return whether no other plugin or conftest has defined this option. pytest can tell only by parsing it."""
     try:
         return bool(parser.parse_known_and_unknown_args([f"{option}=simulated"])[1])
-    except pytest.UsageError:  # it exists, and takes no such value
+    except pytest.UsageError:  # The option exists, and takes no such value.
         return False
 
 
@@ -79,8 +80,10 @@ def pytest_report_header(config: pytest.Config) -> list[str]:
     except PixelwireError as error:
         return [f"pico: {error}"]
     versions = ", ".join(f"{name} {version}" for name, version in identity.versions.items())
-    stale = f"pico: {len(differing)} of its library's files are not this version's: run `pixelwire flash`"
-    return [f"pico: {board.name}, a {identity.board_name}", f"pico: {versions}", *[stale] * bool(differing)]
+    lines = [f"{board.name}, a {identity.board_name}", versions]
+    if differing:
+        lines.append(f"{len(differing)} of its library's files are not this version's: run `pixelwire flash`")
+    return [f"pico: {line}" for line in lines]
 
 
 class _Bench:
@@ -92,6 +95,7 @@ class _Bench:
         self._clock_hz = 0
 
     def take(self) -> Board:
+        """Return the board for a test, and open one first if the last test's was closed."""
         from .connect import open_board, source_notice
         from .wiring.custom_chips import find_chip
 
@@ -102,7 +106,7 @@ class _Bench:
                 warnings.warn(notice, stacklevel=1)
             try:
                 self._clock_hz = self._clock_hz or board.clock_hz()
-                if board.kind == "physical":  # its boot.py, or a test that failed, may have made strips
+                if board.kind == "physical":  # Its boot.py, or a test that failed, may have made strips.
                     self._tidy_up(board)
             except PixelwireError:
                 self.close()
@@ -110,22 +114,24 @@ class _Bench:
         return self._board
 
     def _tidy_up(self, board: Board) -> None:
+        """Detach the chains, close the strips, clear the globals and set the system clock back."""
         from .board import service
 
         board.detach_all()
         service.run(board, "tidy_up", service.GLOBALS, self._clock_hz)
 
     def give_back(self, failed: bool) -> None:
+        """Tidy the board up after a test, or close it if the next test needs a new one."""
         board = self._board
         if board is None:
             return
-        ran_a_script = bool(getattr(board, "finder", None))  # whose files and timers would stay
+        ran_a_script = bool(getattr(board, "finder", None))  # Its files and timers would stay.
         try:
             if board.kind != "simulated":
                 self._tidy_up(board)
         except PixelwireError:
             failed = True
-        if failed or ran_a_script or board.kind == "simulated":  # a new simulated board costs nothing
+        if failed or ran_a_script or board.kind == "simulated":  # A new simulated board costs nothing.
             self.close()
 
     def close(self) -> None:
@@ -134,7 +140,8 @@ class _Bench:
         self._board = None
 
 
-_boards: dict[pytest.Item, Board] = {}  # of the tests that are running with this plugin's `pico`
+# These hold the tests that are running with this plugin's `pico`: each with its board, and those that have failed.
+_boards: dict[pytest.Item, Board] = {}
 _failed: set[pytest.Item] = set()
 
 
@@ -162,7 +169,7 @@ def pico(request: pytest.FixtureRequest, _pixelwire_bench: _Bench) -> Iterator[B
     _failed.discard(request.node)
 
 
-@pytest.hookimpl(hookwrapper=True)  # the newer `wrapper` would stop pluggy 1.0 from starting
+@pytest.hookimpl(hookwrapper=True)  # The newer `wrapper` would stop pluggy 1.0 from starting.
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     """Add to a failed test's report what each chain saw wrong, whichever assertion failed."""
     report = (yield).get_result()
@@ -171,6 +178,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
         _failed.add(item)
         lines = [f"on {board.name}"]
         for chain in board.chains:
+            # Asking a physical board's chain would make the board send and record its frame again.
             violations = chain.receiver.violations if board.kind == "physical" else chain.violations
             lines.append(f"{chain!r}: {len(chain.receiver.frames)} frames, {len(violations)} violations")
             lines += [f"  {violation!r}" for violation in violations[:_VIOLATIONS_SHOWN]]

@@ -62,7 +62,7 @@ def emulate(
             if not bare:
                 _store_as_flash_does(board, wiring)
             display = Display(board, wiring, layout, one_run=bool(wiring.stream))
-            board.close()
+            board.close()  # This gives up only the REPL. The board then starts afresh, as if plugged in.
             board.emulator.usb.repl.received.clear()
             board.emulator.reset()
             control_options.plan(board.controls)

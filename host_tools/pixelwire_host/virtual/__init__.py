@@ -1,1 +1,1 @@
-"""Boards with no hardware behind them, and the LED chains that hang on their pins."""
+"""Boards with no hardware behind them, and the LED chains that are attached to their pins."""

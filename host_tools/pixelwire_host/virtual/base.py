@@ -66,7 +66,7 @@ class VirtualBoard(Board):
     fast_usb: UsbPort
     can_find_fast_port = True
     finder: StripFinder | None = None
-    _wiring_chains: tuple[Chain, ...] = ()  # `run_script` has hung these for a pixelwire.toml.
+    _wiring_chains: tuple[Chain, ...] = ()  # `run_script` has attached these for a pixelwire.toml.
 
     @abstractmethod
     def soft_reset(self) -> None:
@@ -158,7 +158,7 @@ class VirtualBoard(Board):
         """Run a file for that many seconds as `pixelwire preview` would, and return what it printed.
 
         The files that it needs are put on the board. If there is a pixelwire.toml beside it or in the current
-        folder, that wiring is stored on the board, and its strips are hung on the pins that have no chain yet.
+        folder, that wiring is stored on the board, and its strips are attached to pins that have no chain yet.
         """
         script = UserScript.read(path)
         if wiring := wiring_for_script(script.path):

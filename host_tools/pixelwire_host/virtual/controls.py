@@ -45,6 +45,8 @@ def call_by_chip_clock(stepper: Stepper, time_ns: float, action: Callable[[], ob
 
 @dataclass(eq=False)
 class _Event:
+    """A planned press, release or turn, which `action` carries out at the board's time `time_ns`."""
+
     time_ns: float
     action: Callable[[], object]
 
@@ -79,9 +81,9 @@ class Controls:
         self._mcu = board.stepper.mcu
         self._inputs = self._mcu.adc.channel_values = _AdcInputs(self._mcu.adc.channel_values)
         self._events: list[_Event] = []
-        self._presses: Counter[int] = Counter()  # It is a count, since presses may overlap.
+        self._presses: Counter[int] = Counter()  # Each pin has a count, since its presses may overlap.
         self._buttons: dict[int, Callable[[], object]] = {}  # Each function stops following a pin's pull.
-        self._first_positions: dict[int, int] = {}
+        self._first_positions: dict[int, int] = {}  # Each ADC channel had this level before it was turned.
 
     def press(self, pin: int, at: float = 0, seconds: float = USUAL_PRESS_S) -> None:
         """Hold the button on a GPIO down for `seconds`, beginning `at` seconds from now."""

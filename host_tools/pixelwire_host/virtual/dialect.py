@@ -266,7 +266,7 @@ class _MixYieldAndAwait(ast.NodeTransformer):
     def visit_FunctionDef(self, node: _Function) -> ast.AST:
         kinds = {type(each) for each in _own_nodes(node)}
         foreign = {ast.Yield if isinstance(node, ast.AsyncFunctionDef) else ast.Await, ast.YieldFrom}
-        is_mixed = bool(kinds & foreign) and not kinds & {ast.AsyncFor, ast.AsyncWith}
+        is_mixed = bool(kinds & foreign) and kinds.isdisjoint({ast.AsyncFor, ast.AsyncWith})
         outer, self._is_mixed = self._is_mixed, is_mixed
         self.generic_visit(node)
         self._is_mixed = outer

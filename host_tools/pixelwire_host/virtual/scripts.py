@@ -147,11 +147,8 @@ def _read_source(path: Path) -> str:
     try:
         return read_program(path, get_board(DEFAULT_BOARD)).decode()
     except PixelwireError:
-        if (
-            path.stat().st_size > MOST_BYTES
-            or not path.is_file()
-            or not syntax_tree(data := path.read_bytes())
-        ):
+        is_small_file = path.is_file() and path.stat().st_size <= MOST_BYTES
+        if not (is_small_file and syntax_tree(data := path.read_bytes())):
             raise
         return data.decode("utf-8-sig", errors="replace")
 

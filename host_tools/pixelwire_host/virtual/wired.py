@@ -29,7 +29,7 @@ def store_wiring(board: Board, wiring: Wiring) -> None:
 
 
 def attach_strip(board: Board, strip: StripWiring) -> dict[str, Chain]:
-    """Hang a strip's LEDs on the board's pins, and return the chains by name. A Parallel has one for each pin."""
+    """Attach a strip's LEDs to the board's pins, and return the chains by name. A Parallel has one for each pin."""
     option = strip.options.get
     skip, order, invert = option("skip", 0), option("order"), option("invert", False)
     chains = {

@@ -193,7 +193,7 @@ def test_nothing_planned_outlasts_a_test(pico):
 
 
 @pytest.mark.parametrize("script", ["main.py", "project/main.py"])
-def test_a_wiring_file_is_stored_and_its_strips_are_hung(pico, write, script):
+def test_a_wiring_file_is_stored_and_its_strips_are_attached(pico, write, script):
     write(
         '[strips.porch]\nchip = "ws2811"\npin = 2\nn = 2\n[strips.shed]\nchip = "ws2812b"\npin = 3\nn = 1',
         "pixelwire.toml",

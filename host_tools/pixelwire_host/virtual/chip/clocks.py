@@ -51,7 +51,7 @@ class _SystemPll:
         self._registers[offset] = value & ~_LOCK
 
     def _powered(self) -> bool:
-        return not self._registers[_PWR] & (_PD | _VCOPD)
+        return not (self._registers[_PWR] & (_PD | _VCOPD))
 
 
 class SystemClock:
@@ -84,6 +84,6 @@ class SystemClock:
         The reference clock is taken to be the crystal, which it is except for a moment at start-up.
         """
         control = self._clocks.sys_ctrl
-        if not control & _FROM_AUX:
+        if not (control & _FROM_AUX):
             return CRYSTAL_HZ
         return {0: self._pll.hz, 1: USB_PLL_HZ}.get((control >> _AUXSRC_SHIFT) & 7, CRYSTAL_HZ)

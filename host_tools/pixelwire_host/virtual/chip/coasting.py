@@ -27,7 +27,7 @@ _FEWEST_WORDS, _MOST_WORDS, _GROWTH, _CYCLES_A_WORD = 4, 256, 4, 2048
 
 def _is_stalled_by_cpu(machine: Any) -> bool:
     """Return whether a state machine is stalled on an instruction that the CPU gave it."""
-    return bool(machine.waiting and machine.exec_ctrl & _EXEC_STALLED)
+    return bool(machine.waiting and (machine.exec_ctrl & _EXEC_STALLED))
 
 
 class _Candidate:
@@ -80,7 +80,8 @@ class _Coast:
         self._driven_cycle = until
         for pin in self.pins:
             if len(cycles := self._forecast.edges(pin, after, until)):
-                pins.flip(pin, in_ns((cycles * self._divider + self._start + 255) & ~255))
+                times = cycles * self._divider + self._start
+                pins.flip(pin, in_ns((times + 255) & ~255))  # An edge comes at the next whole clock.
         block.pin_values = (block.pin_values & ~self.candidate.mask) | self._forecast.pins_at(until)
         block.check_changed_pins()
 
@@ -180,6 +181,7 @@ class Coasting:
         return {each: program_of(each) for block in self._mcu.pio for each in block.machines if each.enabled}
 
     def _end(self, coast: _Coast, now: int, next_lookahead: int) -> None:
+        """Bring a coast's FIFO, pins and registers up to date, and let rp2040py step its state machine again."""
         coast.pull_until(now)
         coast.drive_pins_until(now, self._pins, self._in_ns)
         coast.hand_back(now)

@@ -13,7 +13,7 @@ from .pio_program import WAIT
 
 _COUNTERS = {0x0040: "x", 0x0080: "y"}  # These are the opcodes of `jmp x--` and `jmp y--`.
 _JMP_PIN = 0x00C0
-_OPERATION, _TARGET = 0xE0E0, 0x1F
+_OPERATION, _TARGET = 0xE0E0, 0x1F  # These mask a jump's opcode with its condition, and its address.
 
 
 class _Loop(NamedTuple):
@@ -59,6 +59,13 @@ def _loops_at(machine: Any, address: int) -> list[_Loop]:
     ]
 
 
+def _has_wait(machine: Any) -> bool:
+    """Return whether there is a `wait` between a state machine's next instruction and either end of its wrap."""
+    words = machine.pio.instructions
+    nearby = (*words[machine.wrap_bottom : machine.pc], *words[machine.pc : machine.wrap_top + 1])
+    return any((word >> 13) == WAIT for word in nearby)
+
+
 class LoopSkipper:
     """Finds the counting loops of the running state machines, and skips them."""
 
@@ -82,16 +89,7 @@ class LoopSkipper:
         self.polling = any(
             loop.level is not None for _, found in self._loops for loops in found.values() for loop in loops
         )
-        self.waiters = [
-            machine
-            for machine, _ in self._loops
-            if any(
-                (word >> 13) == WAIT for word in machine.pio.instructions[machine.pc : machine.wrap_top + 1]
-            )
-            or any(
-                (word >> 13) == WAIT for word in machine.pio.instructions[machine.wrap_bottom : machine.pc]
-            )
-        ]
+        self.waiters = [machine for machine, _ in self._loops if _has_wait(machine)]
 
     def skip(self) -> None:
         """Move each state machine that is at the start of a counting loop on to the loop's last iteration."""

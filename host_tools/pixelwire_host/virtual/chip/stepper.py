@@ -238,7 +238,7 @@ class Stepper:
         """
         self.catch_up()
         followers = self.pins.following(SIO_FUNCTION, 1 << pin, self.coasting.pins_read())
-        if not followers or (self.mcu.sio.gpio_value >> pin) & 1:
+        if not followers or ((self.mcu.sio.gpio_value >> pin) & 1):
             return False
         if len(clocks):
             self.pins.flip(pin, self._in_ns((self._cpu_clock() + clocks.cumsum() - clocks) << 8))

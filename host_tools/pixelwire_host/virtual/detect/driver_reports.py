@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MatrixListener = Callable[[int, Layout], object]  # It gets the lowest pin of the strip, and the layout on it.
 
 _ADDRESS = 0x40070000  # This lies just after the last peripheral on the APB.
+# The board reports these attributes of a strip's chip, in this order.
 _FACTS = [name for name, value in vars(Chip).items() if not name.startswith("_") and not callable(value)]
 
 

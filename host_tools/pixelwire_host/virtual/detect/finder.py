@@ -1,4 +1,4 @@
-"""Finds the strips that a program drives, and hangs a chain on each, from its first frame on."""
+"""Finds the strips that a program drives, and attaches a chain to each, from its first frame on."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from ...errors import PixelwireError
 from ...families import SINGLE_WIRE, family_of
 from ..chip.pins import COUNT, I2C_FUNCTION, PWM_FUNCTION, SIO_FUNCTION, SPI_FUNCTION, UART_FUNCTION
 from ..leds.chains import CHAINS
-from ..leds.single_wire_chain import SingleWireChain
 from ..leds.tap import Replay, Tap
 from .driver_reports import Report, listen_to_drivers
 from .recognition import LEAST_EDGES, Survey, has_led_bits
@@ -39,7 +38,7 @@ class Given:
 
 @dataclass(frozen=True)
 class Found:
-    """A strip that was found, and the chain that hangs on it.
+    """A strip that was found, and the chain that is attached to it.
 
     `skip` pixels come before the program's first, and the chain has seen the wire from `since_ns`.
     `parallel_pins` are as in the driver's `Report`.
@@ -57,7 +56,7 @@ class Found:
 
 
 class StripFinder:
-    """Watches every pin from now on, but leaves alone those on which someone else has hung a chain.
+    """Watches every pin from now on, but leaves alone those to which someone else has attached a chain.
 
     `pins_that_never_rested` collects each pin that at some time carried LED bits with no reset.
     `layouts` has those of the program's own Matrix objects, under the lowest pin of their strip.
@@ -131,7 +130,7 @@ class StripFinder:
         ]
 
     def spi_traffic(self) -> SpiTraffic | None:
-        """Return two pins that seem to carry a clock and data. No chain is hung on them, since the chip is unknown."""
+        """Return two pins that seem to carry a clock and data. They get no chain, since the chip is unknown."""
         kept = {pin: tap.after(tap.count(tap.start_ns)) for pin, tap in self._taps.items()}
         moved = {pin: signal for pin, signal in kept.items() if len(signal.edges)}
         return find_spi_traffic(moved, self._board.now_ns())
@@ -157,6 +156,7 @@ class StripFinder:
         return function not in (UART_FUNCTION, I2C_FUNCTION, PWM_FUNCTION)
 
     def _function(self, pin: int) -> int:
+        """Return the number of the peripheral that has a GPIO, such as `SIO_FUNCTION`."""
         return int(self._board.stepper.mcu.gpio[pin].function_select)
 
     def _wired(self) -> set[int]:
@@ -165,16 +165,17 @@ class StripFinder:
         return {pin for chain in self._board.chains if chain not in own for pin in chain.pins.values()}
 
     def _is_wanted(self, pins: set[int], wired: set[int]) -> bool:
+        """Return whether a strip on these pins should get a chain: it has none, and --pin does not leave it out."""
         return pins.isdisjoint(wired) and not (self.given.pins and pins.isdisjoint(self.given.pins))
 
     def _follow_wire(self, pin: int) -> None:
-        """Hang a chain on a pin by what its frames have shown, unless the one that it has still fits."""
+        """Attach a chain to a pin by what its frames have shown, unless the one that it has still fits."""
         survey, old = self._surveys[pin], self._found.get(pin)
         chip = self.given.chip or survey.chip()
         n = self.given.n or survey.length(chip)
         if family_of(chip) is SINGLE_WIRE and not (old and (old.chain.chip, old.chain.n) == (chip, n)):
             since_ns = old.since_ns if old else self._taps[pin].last_edge_ns(before_ns=survey.first_ns)
-            self._hang(Report(chip, n, {"pin": pin}, chip.order, False, 0), since_ns)
+            self._attach(Report(chip, n, {"pin": pin}, chip.order, False, 0), since_ns)
 
     def _on_matrix(self, pin: int, layout: Layout) -> None:
         """Keep the layout of a program's Matrix, in place of any earlier one that has some of the same pixels."""
@@ -188,12 +189,12 @@ class StripFinder:
         return [self._found[each] for each in pins] if self._found.keys() >= set(pins) else []
 
     def _on_report(self, report: Report) -> None:
-        """Hang a chain for a strip that a driver has reported."""
+        """Attach a chain for a strip that a driver has reported."""
         pins = set(report.pins.values())
         before = self._reports.get(min(pins))
         if not report.n:
             return
-        if len(report.order) < 3:  # No picture has such pixels, so the wire decides.
+        if len(report.order) < 3:  # A pixel of one or two channels cannot be drawn, so the wire decides.
             for pin in pins:
                 self._reports.pop(pin, None)
             return
@@ -206,7 +207,7 @@ class StripFinder:
             old = self._found.get(min(pins))
             since_ns = old.since_ns if old and alike else max(self._taps[pin].last_edge_ns() for pin in pins)
             try:
-                self._hang(self._overridden(report), since_ns)
+                self._attach(self._overridden(report), since_ns)
             except (PixelwireError, ValueError):  # No chain models this driver.
                 for pin in pins:
                     del self._reports[pin]
@@ -219,19 +220,17 @@ class StripFinder:
             report = replace(report, chip=chip, order=chip.order, pins=pins)
         return replace(report, n=self.given.n or report.n)
 
-    def _hang(self, strip: Report, since_ns: float) -> None:
-        """Hang a chain in place of any on the same pins, and let it see the wire from `since_ns`.
+    def _attach(self, strip: Report, since_ns: float) -> None:
+        """Attach a chain in place of any on the same pins, and let it see the wire from `since_ns`.
 
         Violations that an old chain saw before that are carried over.
         """
         board, pins = self._board, set(strip.pins.values())
         facts = (strip.chip, strip.n + strip.skip, strip.pins, strip.order, strip.invert)
-        chain: Chain
-        if family_of(strip.chip) is not SINGLE_WIRE:
-            chain = CHAINS[family_of(strip.chip)](*facts, board.stepper.pins, board.now_ns)
-        else:
+        family, replay = family_of(strip.chip), None
+        if family is SINGLE_WIRE:  # Only these can be found from a frame that has already been sent.
             replay = Replay({role: self._taps[pin] for role, pin in strip.pins.items()}, since_ns)
-            chain = SingleWireChain(*facts, board.stepper.pins, board.now_ns, probe=replay)
+        chain = CHAINS[family](*facts, board.stepper.pins, board.now_ns, replay)
         replayed_from_ns = max(since_ns, self._taps[min(pins)].start_ns)
         for key, old in list(self._found.items()):
             if not pins.isdisjoint(old.chain.pins.values()):

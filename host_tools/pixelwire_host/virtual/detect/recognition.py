@@ -1,4 +1,4 @@
-"""Tells from a pin's bursts of pulses whether LEDs hang on it, how many, and of which kind.
+"""Tells from a pin's bursts of pulses whether it drives LEDs, how many, and of which kind.
 
 - A pin has a strip if it carries three or more whole bytes at 0.6 to 3.5 us a bit, and then goes idle. Pins that
   are used for PWM, a UART, I2C or an SPI clock are passed over.
@@ -70,7 +70,7 @@ class Survey:
         self._sample: Signal | None = None  # It is a frame with both zeros and ones, if any has come.
         self._bits_seen: set[int] = set()
         self._brightest: NDArray[np.int64] = np.zeros(0, np.int64)  # It has each byte's highest value.
-        self._roughness = {3: 0, 4: 0}
+        self._roughness = {3: 0, 4: 0}  # It sums `_roughness` over the frames, for RGB and for RGBW.
         self._frames_read = 0
         self._chips: dict[int, Chip] = {}  # It caches the sample's chip, by the number of channels.
 
@@ -121,7 +121,7 @@ class Survey:
 
     def could_be_rgbw(self) -> bool:
         """Return whether the strip is taken for RGB only because that is more common than RGBW."""
-        doubtful = self._roughness[4] <= self._roughness[3] > 0
+        doubtful = self._roughness[3] > 0 and self._roughness[4] <= self._roughness[3]
         doubtful &= _roughness(self._brightest, 4) <= _roughness(self._brightest, 3)
         return doubtful and math.gcd(*self._sizes) % 12 == 0 and self._channels() == 3
 
@@ -132,7 +132,7 @@ class Survey:
     def _read(self, frame: Signal) -> None:
         """Decode one frame, and add its bytes to the evidence on how many channels a pixel has."""
         slow = _period_ns(frame) >= _SLOW_FROM_NS
-        bits = frame.edges[1::2] - frame.edges[::2] > _ONE_FROM_NS * (1 + slow)
+        bits = (frame.edges[1::2] - frame.edges[::2]) > _ONE_FROM_NS * (2 if slow else 1)
         if len(self._bits_seen) < 2 and (seen := {int(bits.min()), int(bits.max())}) != self._bits_seen:
             self._sample, self._bits_seen = frame, seen
             self._chips.clear()
@@ -160,6 +160,7 @@ class Survey:
 
 
 def _is_whole_frame(burst: Signal) -> bool:
+    """Return whether a burst is a whole number of bytes of LED bits."""
     return len(burst.edges) % _EDGES_PER_BYTE == 0 and has_led_bits(burst)
 
 
@@ -196,5 +197,6 @@ def _candidates(frame: Signal, channels: int) -> list[Chip]:
 
 
 def _fits(frame: Signal, chip: Chip) -> bool:
+    """Return whether a frame keeps to a chip's limits, if the line is idle before it and after it."""
     trace = Trace({"data": frame}, frame.edges[0] - _QUIET_NS, frame.edges[-1] + _QUIET_NS)
     return fit_of(trace, chip).fits

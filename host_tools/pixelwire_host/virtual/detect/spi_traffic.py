@@ -39,7 +39,7 @@ def find_spi_traffic(signals: dict[int, Signal], now_ns: float) -> SpiTraffic | 
     candidates = [
         SpiTraffic(clock, data, _apa102_pixels(signals[clock], signals[data], now_ns))
         for data in others
-        if signals[data].since(first_ns).edges[:1].min(initial=last_ns) < last_ns
+        if (signals[data].since(first_ns).edges[:1] < last_ns).any()  # It moved while the clock ran.
     ]
     return max(candidates, key=lambda each: each.apa102_pixels, default=None)
 

@@ -17,7 +17,7 @@ from .usb_enumeration import IN, Request, SerialFunction, configure, read_config
 if TYPE_CHECKING:
     from rp2040py.peripherals.usb import RPUSBController
 
-_PULLUP_EN = 1 << 16  # a bit of SIE_CTRL
+_PULLUP_EN = 1 << 16  # This is a bit of SIE_CTRL.
 
 # A generator that yields control requests, and is sent the answer to each.
 ControlRequests = Generator[Request, bytes, None]
@@ -26,7 +26,6 @@ ControlRequests = Generator[Request, bytes, None]
 class UsbHost:
     """Enumerates the board, and carries the packets of its serial ports.
 
-    The bus has fixed slots of one packet each, and a slot is lost unless the endpoint was armed when it began.
     `emulator_time` converts real nanoseconds to the emulator's. `on_event` is called when the board sends
     something or leaves the bus.
 
@@ -44,7 +43,7 @@ class UsbHost:
         controller: RPUSBController,
         emulator_time: Callable[[float], float],
         on_event: Callable[[], None],
-    ):
+    ) -> None:
         self.repl, self.fast = UsbPort(self._offer_packet), UsbPort(self._offer_packet)
         self.enumerations = self.detachments = 0
         self.configuration = b""
@@ -54,8 +53,8 @@ class UsbHost:
         self._pulled_up = False
         self._by_out_endpoint: dict[int, UsbPort] = {}
         self._by_in_endpoint: dict[int, UsbPort] = {}
-        self._armed: list[int] = []  # OUT endpoints, longest waiting first
-        self._sending_to = 0  # the endpoint that has the slot under way
+        self._armed: list[int] = []  # These OUT endpoints are ready, and the first has waited longest.
+        self._sending_to = 0  # This endpoint has the slot that is under way, or 0 if none has.
         self._slot_end = self._clock.create_alarm(self._deliver)
         self._requests: ControlRequests | None = None
         self._request: Request | None = None
@@ -110,6 +109,7 @@ class UsbHost:
         self.fast.vanish()
 
     def _enumerate(self) -> ControlRequests:
+        """Yield the requests that enumerate the board, and then mark its serial ports as present."""
         self._armed.clear()
         self.configuration = yield from read_configuration()
         self.functions = serial_functions(self.configuration)
@@ -171,6 +171,7 @@ class UsbHost:
             self._slot_end.schedule((math.ceil(now / slot) + 1) * slot - now)
 
     def _deliver(self) -> None:
+        """Hand a packet to the endpoint whose slot has just ended."""
         endpoint, self._sending_to = self._sending_to, 0
         self._armed.remove(endpoint)
         self._controller._finish_read(endpoint, self._by_out_endpoint[endpoint].next_packet())

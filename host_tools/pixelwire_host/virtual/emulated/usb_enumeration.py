@@ -27,7 +27,7 @@ class Request:
     request: int  # bRequest
     value: int = 0
     index: int = 0
-    wanted: int = 0  # the most bytes that the answer may have
+    wanted: int = 0  # The answer may have this many bytes at most.
     data: bytes = b""
 
     @property
@@ -41,8 +41,8 @@ class Request:
 class SerialFunction:
     """One CDC serial port of a device. Its endpoints are numbered without their direction bit."""
 
-    interface: int  # the control interface, which takes requests
-    name_index: int  # of its string descriptor, or 0 for none
+    interface: int  # This is the control interface, which takes requests.
+    name_index: int  # This is the index of its string descriptor, or 0 if it has none.
     out_endpoint: int
     in_endpoint: int
     name: str = ""

@@ -1,1 +1,1 @@
-"""Chains of LED chips that hang on a virtual board's pins."""
+"""Chains of LED chips that are attached to a virtual board's pins."""

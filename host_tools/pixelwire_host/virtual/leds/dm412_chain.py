@@ -3,63 +3,44 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 
-from pixelwire import checks
-from pixelwire.chips import Chip
-
-from ...chain import Chain
 from ...errors import PixelwireError
-from ...families import family_of
 from ...receivers import Pixel
-from ..chip.pins import Pins, Probe
+from .base import VirtualChain
 
 _OUTPUTS_FOLLOW_NS = 4.7e6  # A latched value takes effect when the running PWM cycle ends.
 
 
-class Dm412Chain(Chain):
+class Dm412Chain(VirtualChain):
     """A chain of DM412s on a virtual board, in which LEDs can go open and wires can be cut."""
 
-    def __init__(
-        self,
-        chip: Chip,
-        n: int,
-        pins: dict[str, int],
-        order: str | None,
-        invert: bool,
-        board_pins: Pins,
-        now_ns: Callable[[], float],
-    ) -> None:
-        """Attach the chain to `board_pins`, whose time `now_ns` gives. `Chain` explains the other parameters."""
-        super().__init__(chip, n, pins, order, invert)
-        self._board_pins = board_pins
-        self._probe = Probe(board_pins, family_of(chip).outputs(pins), now_ns)
-        self._reached = n
-        bits = n * self.receiver.pixel_bits
+    def _power_on(self, time_ns: float) -> None:
+        self._reached = self.n  # The wires reach this many pixels.
+        bits = self.n * self.receiver.pixel_bits
         self._register = deque([0] * bits, bits)  # The farthest chip's bits come first.
-        self._latched = [self.dark] * n
-        # These two know an LED by its pixel and its channel. The first holds those that are fully on.
-        self._lit_since_ns: dict[tuple[int, int], float] = {}
-        self._open: set[tuple[int, int]] = set()
-        self._pulses = 0
+        self._latched = [self.dark] * self.n
+        self._open: set[tuple[int, int]] = set()  # Each open LED is here as its pixel and its channel.
+        self._lit_since_ns: dict[tuple[int, int], float] = {}  # It has those of them that are fully on.
+        self._pulses = 0  # DAI has pulsed this often since CKI rose.
+        pins, watchers = self.pins, self._board_pins.watchers
         if "dao" in pins:
-            board_pins.watchers[pins["cki"]].append(self._on_clock)
+            watchers[pins["cki"]].append(self._on_clock)
             if "sti" in pins:
-                board_pins.watchers[pins["sti"]].append(self._on_strobe)
+                watchers[pins["sti"]].append(self._on_strobe)
             else:
-                board_pins.watchers[pins["dai"]].append(self._on_data)
+                watchers[pins["dai"]].append(self._on_data)
 
     def open_led(self, pixel: int, channel: str) -> None:
         """Make one LED of a pixel go open. `channel` is "r", "g" or "b"."""
         if str(channel).lower() not in ("r", "g", "b"):
             raise PixelwireError(f"a channel is 'r', 'g' or 'b', not {channel!r}")
-        self._open.add((self._index(pixel), "rgb".index(channel.lower())))
+        self._open.add((self._begin_fault(pixel), "rgb".index(channel.lower())))
 
     def cut(self, pixel: int) -> None:
         """Cut the wires ahead of that pixel's chip."""
-        self._reached = min(self._reached, self._index(pixel))
+        self._reached = min(self._reached, self._begin_fault(pixel))
         self._register = deque(self._register, self._reached * self.receiver.pixel_bits)
 
     @property
@@ -73,17 +54,11 @@ class Dm412Chain(Chain):
 
     def update(self) -> None:
         """Feed the receiver what the pins have done, and latch its frames unless each edge is being followed."""
-        trace, seen = self._probe.take(), len(self.receiver.frames)
-        self.receiver.feed(trace.inverted() if self.invert else trace)
+        frames = self._new_frames()
         if "dao" not in self.pins:  # Nobody can look into the register, so whole frames will do.
-            for frame in self.receiver.frames[seen:]:
+            for frame in frames:
                 self._register.extend(frame.bits.tolist())
                 self._latch(frame.end_ns)
-
-    def _index(self, pixel: int) -> int:
-        """Check the pixel at which a fault is about to begin, and return it."""
-        self.update()  # The fault must not affect what was sent before it.
-        return checks.whole("the pixel", pixel, 0, self.n - 1)
 
     def _level(self, role: str) -> int:
         """Return the level that the chips see on one pin."""
@@ -125,7 +100,8 @@ class Dm412Chain(Chain):
             settled = time_ns - self._lit_since_ns.get(led, time_ns) >= _OUTPUTS_FOLLOW_NS
             pixel, channel = led
             if settled and pixel < self._reached:
-                bits[((self._reached - 1 - pixel) * 3 + places.index(channel) + 1) * depth - 1] = 0
+                word = (self._reached - 1 - pixel) * 3 + places.index(channel)
+                bits[word * depth + depth - 1] = 0
             if self._latched[pixel][channel] == (1 << depth) - 1:
                 self._lit_since_ns.setdefault(led, time_ns)
             else:

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from pixelwire import checks
-from pixelwire.chips import Chip
 from pixelwire.chips.dithering import CYCLES, LEAST_CYCLE_HZ
 
-from ...chain import Chain
 from ...receivers import Frame, Pixel, Violation
 from ...receivers.base import Bits
 from ...receivers.single_wire import SingleWireReceiver
 from ...trace import format_ns
-from ..chip.pins import Pins, Probe
-from .tap import Replay
+from .base import VirtualChain
 
 # TM1912's demo steps through these colours in about 13.5 s.
 _DEMO = ((1, 1, 1), (0, 1, 1), (1, 0, 1), (0, 0, 1), (1, 1, 0), (0, 1, 0), (1, 0, 0))
 _DEMO_STEP_NS = 13.5e9 / len(_DEMO)
 
 
-class SingleWireChain(Chain):
+class SingleWireChain(VirtualChain):
     """A strip of single-wire chips on a virtual board, with their backup inputs and their demo.
 
     Attributes:
@@ -33,27 +30,12 @@ class SingleWireChain(Chain):
 
     receiver: SingleWireReceiver
 
-    def __init__(
-        self,
-        chip: Chip,
-        n: int,
-        pins: dict[str, int],
-        order: str | None,
-        invert: bool,
-        board_pins: Pins,
-        now_ns: Callable[[], float],
-        probe: Replay | None = None,
-    ) -> None:
-        """Attach the chain to `board_pins`, whose time `now_ns` gives. `Chain` explains the other parameters.
-
-        With `probe`, the chain reads that replay of the pins' past in place of the pins themselves.
-        """
-        super().__init__(chip, n, pins, order, invert)
-        self.backup_receiver = SingleWireReceiver(chip, n=n + 1, order=order)
+    def _power_on(self, time_ns: float) -> None:
+        chip = self.chip
+        self.backup_receiver = SingleWireReceiver(chip, n=self.n + 1, order=self.order)
         self.receivers.append(self.backup_receiver)
-        self._probe = probe or Probe(board_pins, pins, now_ns)
-        self._now_ns = now_ns()
-        self._chips = -(-n // chip.pixels_per_chip)
+        self._now_ns = time_ns
+        self._chips = math.ceil(self.n / chip.pixels_per_chip)
         self._chip_bits = self.receiver.pixel_bits * chip.pixels_per_chip
         self._full = (1 << chip.depth) - 1
         first = (self._full,) * len(self.dark) if chip.white_at_power_on else self.dark
@@ -99,15 +81,16 @@ class SingleWireChain(Chain):
         if not pictures or pictures[-1][: self.n] != shown or self._now_ns - starts_ns[-1] > cycle_ns:
             return shown
         for count in sorted(CYCLES, reverse=True):
-            if (
-                count <= len(pictures)
-                and (starts_ns[-1] - starts_ns[-count]) / (count - 1) * count <= cycle_ns
-            ):
-                if pictures[-count:].count(pictures[-1]) == count:
-                    break
-                levels = np.array(pictures[-count:])[:, : self.n]
-                if np.ptp(levels, axis=0).max() <= 1:
-                    return [tuple(pixel) for pixel in levels.mean(axis=0).tolist()]
+            if count > len(pictures):
+                continue
+            frame_ns = (starts_ns[-1] - starts_ns[-count]) / (count - 1)
+            if frame_ns * count > cycle_ns:
+                continue
+            if pictures[-count:].count(pictures[-1]) == count:
+                break  # The picture is steady.
+            levels = np.array(pictures[-count:])[:, : self.n]
+            if np.ptp(levels, axis=0).max() <= 1:
+                return [tuple(pixel) for pixel in levels.mean(axis=0).tolist()]
         return shown
 
     @property
@@ -140,14 +123,13 @@ class SingleWireChain(Chain):
                 self._receive(frame, self._reached(from_backup=True), dropped=main.pixel_bits + header_bits)
         for frame in main.frames[seen:]:
             self._receive(frame, self._reached(), dropped=header_bits)
-        if len(main.pending) > 1:
+        if len(main.pending) > 1:  # A frame that is still under way holds off the demo too.
             self._hear(main.pending[0], main.pending[-1], len(main.pending) // 2, self._reached())
         self._check_silence(np.where(self._ever_heard, self._now_ns - self._heard_ns, 0))
 
     def _chip_of(self, pixel: int) -> int:
         """Check the pixel at which a fault is about to begin, and return the index of its chip."""
-        self.update()  # The fault must not affect what was sent before it.
-        return checks.whole("the pixel", pixel, 0, self.n - 1) // self.chip.pixels_per_chip
+        return self._begin_fault(pixel) // self.chip.pixels_per_chip
 
     def _reached(self, from_backup: bool = False) -> list[bool]:
         """Return which chips get the data. A chip's backup input is wired to the main input of the one before."""

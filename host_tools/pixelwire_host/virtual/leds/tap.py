@@ -1,4 +1,4 @@
-"""Keeps what a pin did lately, so that a chain can be hung on it after the fact."""
+"""Keeps what a pin did lately, so that a chain can be attached to it after the fact."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ class Tap:
         old = stops[stops <= min(self._cut, len(edges) - _EDGES_KEPT)]
         first = int(old[-1]) if len(old) else 0
         if self.never_rests:
-            first = (len(edges) - _EDGES_KEPT) & ~1
+            first = (len(edges) - _EDGES_KEPT) & ~1  # An even index keeps the pulses whole.
         if first:
             self.start_ns, self._forgotten = float(edges[first - 1]), self._forgotten + first
             self._signal, self._cut = self._from(first), max(0, self._cut - first)

@@ -43,7 +43,7 @@ class Core:
     masked: bool = False  # machine.disable_irq() has turned interrupts off.
     atomic: bool = False  # It is inside `Cpu.atomic()`.
     heap_locks: int = 0
-    halts_left: int = 0
+    halts_left: int = 0  # While it is being halted, `spend` raises Halt this many more times.
     turn: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
 
 
@@ -216,7 +216,7 @@ class Cpu:
     def schedule(self, function: Callable[[Any], object], argument: object, always: bool = False) -> bool:
         """Queue a soft callback, and return False if the queue is full.
 
-        With `always`, as for MicroPython's own tasks, it never is.
+        With `always` it is queued even then, as MicroPython's own tasks are.
         """
         if len(self._scheduled) >= _QUEUE_DEPTH and not always:
             return False
@@ -303,9 +303,11 @@ class Cpu:
         return True
 
     def _takes_interrupts(self, core: Core) -> bool:
+        """Return whether a hard interrupt may run now. Only the first core, number 0, ever takes one."""
         return not (core.number or core.masked or core.atomic or self._in_interrupt)
 
     def _takes_callbacks(self, core: Core) -> bool:
+        """Return whether a scheduled callback may run now. One never interrupts another."""
         return not (core.number or core.atomic or self._in_interrupt or self._in_callback)
 
     def _handle_events(self, core: Core) -> None:

@@ -93,6 +93,7 @@ class Importer:
         return None
 
     def _load(self, name: str) -> Any:
+        """Return the module that has this full name, and import it and its packages first if need be."""
         if name in self.modules:
             return self.modules[name]
         if name in _BEFORE_ANY_FILE:

@@ -56,10 +56,10 @@ class Lan:
         self._ports: dict[int, LoopbackPort] = {}
         self._ephemeral_ports: set[int] = set()
         self._last_sender: dict[int, str] = {}
-        self._heard: deque[Heard] = deque()
+        self._heard: deque[Heard] = deque()  # These have come from the PC, and wait for `_poll`.
         self._last_heard_s = self._last_due_ns = 0.0
         self._polling = False
-        self._date_at_power_on_s: float | None = None
+        self._date_at_power_on_s: float | None = None  # It is None while there is no time server.
 
     @property
     def address(self) -> str:

@@ -44,7 +44,7 @@ class Limits:
 
     @contextmanager
     def programs_turn(self) -> Iterator[None]:
-        """Count the growth of the process against the program. What the host allocates at other times is not."""
+        """Count the process's growth inside this context against the program, and none at other times."""
         self._peak_bytes = _peak_memory_bytes()
         yield
         self._measure()

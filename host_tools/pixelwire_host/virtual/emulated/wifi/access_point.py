@@ -14,7 +14,7 @@ from .radio import EVERYONE, MAC, Radio
 
 BOARD_ADDRESS = str(IPv4Address(GUEST_IP))
 PC_ADDRESS = str(IPv4Address(GATEWAY_IP))
-LONGEST_DATAGRAM = 1472  # that an Ethernet frame holds
+LONGEST_DATAGRAM = 1472  # An Ethernet frame holds this many bytes of one.
 
 _DHCP_PORT, _HOSTNAME_OPTION = 67, 12
 
@@ -116,6 +116,7 @@ class AccessPoint:
 
 
 def _mac_of(address: IPv4Address) -> bytes:
+    """Return the MAC address to which a packet for this IP address is sent."""
     if address.is_multicast:
         return b"\x01\x00\x5e" + (int(address) & 0x7FFFFF).to_bytes(3)  # RFC 1112
     return EVERYONE if address.packed[3] == 255 else MAC

@@ -14,9 +14,9 @@ from ...chip.clocks import RP2040PY_CLOCK_NS
 from ...chip.stepper import MACHINE_STRIDE, PIO_BLOCKS, Stepper
 from .pauses import DriverPauses
 
-_POWER, _DATA, _SELECT, _CLOCK = 23, 24, 25, 29  # the radio's GPIOs
-_PLAIN_WRITE, _SET_BITS = 0, 2  # kinds of atomic register write
-_SHIFT_OUT, _RELEASE_DATA = 0x6001, 0xE080  # the instructions `out pins, 1` and `set pindirs, 0`
+_POWER, _DATA, _SELECT, _CLOCK = 23, 24, 25, 29  # These are the radio's GPIOs.
+_PLAIN_WRITE, _SET_BITS = 0, 2  # These are kinds of atomic register write.
+_SHIFT_OUT, _RELEASE_DATA = 0x6001, 0xE080  # These are `out pins, 1` and `set pindirs, 0`.
 _CYCLES_A_BIT = 2
 
 
@@ -40,7 +40,7 @@ class SpiLink:
         self._stepper, self._chip, self._mcu = stepper, chip, stepper.mcu
         self._alarm = self._mcu.clock.create_alarm(self._finish)
         self._pauses = DriverPauses(stepper)
-        self._transfer: tuple[Any, Any] | None = None  # a PIO block's registers, and its state machine
+        self._transfer: tuple[Any, Any] | None = None  # It has a PIO block's registers and its state machine.
         for key, block in zip(PIO_BLOCKS, self._mcu.pio, strict=True):
             self._mcu.peripherals[key] = _WatchedPio(self, self._mcu.peripherals[key], block)
         self._mcu.gpio[_POWER].add_listener(self._cut_power)

@@ -25,7 +25,7 @@ class DriverPauses:
         self._timer, mcu.peripherals[_TIMER] = mcu.peripherals[_TIMER], self
         self.write_uint32_atomic = self._timer.write_uint32_atomic
         self._alarm = mcu.clock.create_alarm(self._wake)
-        self._last_read_ns: float | None = None  # None once the driver is surely not pausing
+        self._last_read_ns: float | None = None  # It is None once the driver is surely not pausing.
         self._spins = 0
 
     def expect(self) -> None:

@@ -18,12 +18,13 @@ EVERYONE = b"\xff" * 6
 
 # The driver's ioctl commands.
 _GET_SSID, _SET_PM, _SET_SECURITY, _SET_PASSWORD = 25, 86, 134, 268
-_IOCTL = struct.Struct("<12xI4x2xH4x")  # an ioctl's command and id, which its payload follows
+_IOCTL = struct.Struct("<12xI4x2xH4x")  # This has an ioctl's command and id. Its payload follows.
 _FRAME_AT = bus.SDPCM_HEADER_LEN + 2 + bus.BDC_HEADER_LEN
 _SEQUENCE_AT, _CHANNEL_AT, _CREDIT_AT = 4, 5, 9
-_CREDIT = 8  # packets that the driver may send unanswered
-_FAILED, _NO_NETWORKS, _AWAITING_KEYS = 1, 3, 8  # values of an event's status
-_GROUPS, _COUNTRY, _WPA3_PASSWORD = b"mcast_list\0", b"country\0", b"sae_password\0"  # the chip's variables
+_CREDIT = 8  # The driver may send this many packets unanswered.
+_FAILED, _NO_NETWORKS, _AWAITING_KEYS = 1, 3, 8  # These are values of an event's status.
+# These are the names of some of the chip's variables.
+_GROUPS, _COUNTRY, _WPA3_PASSWORD = b"mcast_list\0", b"country\0", b"sae_password\0"
 
 
 class Network(Protocol):

@@ -85,7 +85,8 @@ def pin_class(cpu: Cpu) -> Any:
 
         def __repr__(self) -> str:
             gpio = cpu.mcu.gpio[self.number]
-            mode = "ALT" if gpio.function_select != SIO_FUNCTION else "OUT" if gpio.output_enable else "IN"
+            direction = "OUT" if gpio.output_enable else "IN"
+            mode = direction if gpio.function_select == SIO_FUNCTION else "ALT"
             pull = ", pull=PULL_UP" * gpio.pullup_enabled or ", pull=PULL_DOWN" * gpio.pulldown_enabled
             return f"Pin(GPIO{self.number}, mode={mode}{pull})"
 

@@ -38,7 +38,8 @@ def timer_class(cpu: Cpu) -> type:
         ) -> None:
             period, tick_hz = as_int(period), as_int(tick_hz)
             self._mode, self._callback, self._hard = mode, callback, hard
-            self._period_ns = max(int(1e6 / freq if freq else period * 1e6 / tick_hz), 1) * 1000
+            period_us = (1e6 / freq) if freq else (period * 1e6 / tick_hz)
+            self._period_ns = max(int(period_us), 1) * 1000
             self._due_ns = cpu.stepper.now_ns + self._period_ns
             cpu.set_alarm(self._fire, self._due_ns)
 

@@ -94,6 +94,7 @@ class Socket(ABC):
         return len(data)
 
     def _read_until(self, size: int, is_whole: Callable[[bytearray], bool], step: int | None) -> bytes | None:
+        """Read up to `size` bytes, `step` at a time if that is given, and stop early if `is_whole` says so."""
         self._begin_call()
         data, most = bytearray(), size if size >= 0 else 2**30
         while len(data) < most and not is_whole(data):

@@ -55,6 +55,7 @@ def build(context: Context) -> dict[str, Any]:
 
 
 def _wlan_class(context: Context) -> type:
+    """Return the `WLAN` class of one board."""
     lan, cpu = context.lan, context.cpu
     # The two interfaces share one radio, and so its settings. "ssid" is the access point's.
     settings = {
