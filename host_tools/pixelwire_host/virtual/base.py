@@ -106,7 +106,10 @@ class VirtualBoard(Board):
         return self.stepper.now_ns / 1e9
 
     def probe(self, **pins: int) -> Probe:
-        """Record GPIOs from now on, each under the name of its keyword, as in `probe(data=2)`."""
+        """Record GPIOs from now on, each under the name of its keyword, as in `probe(data=2)`.
+
+        The probe's `take()` returns their edges as a trace.
+        """
         if not pins:
             raise ValueError("probe() needs a pin, as in probe(data=2)")
         for name, pin in pins.items():
@@ -143,11 +146,14 @@ class VirtualBoard(Board):
         return Controls(self)
 
     def press(self, pin: int, at: float = 0, seconds: float = USUAL_PRESS_S) -> None:
-        """Hold the button on a GPIO down for `seconds`, beginning `at` seconds from now."""
+        """Hold the button on a GPIO down for `seconds`, beginning `at` seconds from now.
+
+        It pulls the pin low if the program has pulled it up, and otherwise high.
+        """
         self.controls.press(pin, at, seconds)
 
     def turn(self, pin: int, position: float, at: float = 0) -> None:
-        """Turn the knob on GP26 to GP29 to a position from 0 to 1, `at` seconds from now."""
+        """Turn the knob on GP26 to GP29 to a position from 0 to 1, `at` seconds from now. Knobs start half way."""
         self.controls.turn(pin, position, at)
 
     def call_at(self, time_ns: float, action: Callable[[], object]) -> None:

@@ -33,7 +33,7 @@ class Dm412Chain(VirtualChain):
                 watchers[pins["dai"]].append(self._on_data)
 
     def open_led(self, pixel: int, channel: str) -> None:
-        """Make one LED of a pixel go open. `channel` is "r", "g" or "b"."""
+        """Make one LED of a pixel go open-circuit. `channel` is "r", "g" or "b"."""
         if str(channel).lower() not in ("r", "g", "b"):
             raise PixelwireError(f"a channel is 'r', 'g' or 'b', not {channel!r}")
         self._open.add((self._begin_fault(pixel), "rgb".index(channel.lower())))

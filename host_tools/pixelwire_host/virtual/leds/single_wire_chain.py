@@ -54,7 +54,10 @@ class SingleWireChain(VirtualChain):
         self._cuts[self._chip_of(pixel)] = backup_too
 
     def kill(self, pixel: int) -> None:
-        """Make that pixel's chip go dark and forward nothing."""
+        """Make that pixel's chip go dark and forward nothing.
+
+        A chain of dual-input chips bridges one dead chip, but not two neighbours.
+        """
         self._dead.add(self._chip_of(pixel))
 
     @property
