@@ -6,19 +6,21 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import jedi
 import pytest
 
 import pixelwire
 from device import ROOT
-from unix_board import UnixBoard, run_afresh, tree
+from unix_board import UnixBoard, run_afresh, tree, write_tree
 
 DEVICE_FILES = {
     path.relative_to((ROOT / folder).parent).as_posix(): path.relative_to(ROOT).as_posix()
     for folder in ("firmware/pixelwire", "pio_programs/pixelwire_pio")
     for path in sorted((ROOT / folder).rglob("*.py"))
 }
+DROPPED_MODULE = "pixelwire/hardware/lockstep/__init__.py"
 STRIP = ("--chip", "sm16712p", "--pin", "2", "-n", "4")
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", "--no-cache-dir")
 OFFLINE = ("--no-index", "--no-deps", "--no-build-isolation")
@@ -72,6 +74,7 @@ def source(tmp_path_factory):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, source)
+    write_tree(source, {f"build/lib/{DROPPED_MODULE}": b""})  # as installing an earlier release left it
     return source
 
 
@@ -108,6 +111,12 @@ def test_an_installed_copy_verifies_on_the_simulated_board(install, request):
     site = request.getfixturevalue(install)
     assert {*DEVICE_FILES, "pixelwire_boards/wiring/dm412.toml"} <= tree(site).keys()
     assert "simulated" in pixelwire_in(site, "verify", "--sim", *STRIP)
+
+
+def test_an_updated_clone_does_not_install_an_earlier_releases_modules(from_wheel):
+    assert DROPPED_MODULE not in tree(from_wheel)
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    assert settings["tool"]["distutils"]["build"]["build-base"] == f"build/{pixelwire.__version__}"
 
 
 def test_a_wheel_and_a_git_url_install_the_same_files(from_wheel, from_git):
