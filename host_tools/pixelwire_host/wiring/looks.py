@@ -66,7 +66,7 @@ def _effect(entries: dict[str, Any], strips: Sequence[StripWiring], folder: Path
     is_stored = folder is None
     options |= {key: _colour(options[key], strips, is_stored) for key in colour_keys}
     if isinstance(options.get("palette"), list):
-        options["palette"] = [_colour(each, strips, is_stored) for each in entries["palette"]]
+        options["palette"] = _palette(entries["palette"], strips, is_stored)
     for key, value in options.items():
         _check_storable(key, value, _DEEPEST_LIST)
     if is_own(name):
@@ -86,13 +86,9 @@ def _with_colour_spelt_one_way(entries: dict[str, Any]) -> dict[str, Any]:
 
 
 def _colour(value: object, strips: Sequence[StripWiring], is_stored: bool) -> int | list[int]:
-    """Return a colour as a packed number, or as a list of levels from 0 to 255, if all the strips can show it.
-
-    Only a stored wiring may give the packed number itself. TOML does not tell 2700 from 0xA8C, so a number in a
-    file could as well be a temperature, hex digits without their quotes, or one level of a colour.
-    """
-    if type(value) is int and value and not is_stored:
-        raise _bare_number(value)
+    """Return a colour as a packed number, or as a list of levels from 0 to 255, if all the strips can show it."""
+    if isinstance(value, int) and not is_stored:
+        _check_number_is_clear(value)
     if isinstance(value, str):
         levels = parse_levels(value) or ()
         value = list(levels) if len(levels) > 3 else parse_colour(value)
@@ -108,15 +104,29 @@ def _colour(value: object, strips: Sequence[StripWiring], is_stored: bool) -> in
     return value
 
 
-def _bare_number(number: int) -> PixelwireError:
-    """Return the error for a colour that is written as a number, with each way to write what it may mean."""
-    meanings = [f'"{number}K" for a white of that temperature'] if 1000 <= number <= 10_000 else []
-    if len(str(number)) == 6 and number > 0:
-        meanings.append(f'"#{number}" if those are hex digits')
-    if 0 < number <= 0xFFFFFF:
-        meanings.append(f'"#{number:06x}" for 0x{number:06X}')
-    meanings.append("a list of levels such as [255, 128, 0] for each colour")
-    return PixelwireError(f"the bare number {number} is unclear as a colour: write {', or '.join(meanings)}")
+def _check_number_is_clear(number: int) -> None:
+    """Refuse a packed colour that could as well be a temperature, or hex digits that lack their quotes.
+
+    TOML does not tell 2700 from 0xA8C, so the error gives the way to write each meaning.
+    """
+    if 1000 <= number <= 10_000:
+        other_meaning = f'"{number}K" for a white of that temperature'
+    elif 100_000 <= number <= 999_999:
+        other_meaning = f'"#{number}" if those are hex digits'
+    else:
+        return
+    raise PixelwireError(
+        f'the bare number {number} is unclear as a colour: write {other_meaning}, or "#{number:06x}" for 0x{number:06X}'
+    )
+
+
+def _palette(colours: list[object], strips: Sequence[StripWiring], is_stored: bool) -> list[int | list[int]]:
+    """Return a palette's colours. In a file, a list of small numbers is refused, since it is surely one colour."""
+    if not is_stored and len(colours) > 2 and all(type(each) is int and each <= 255 for each in colours):
+        raise PixelwireError(
+            f'the palette {colours} is unclear: list its colours, as in [{colours}, "#0000ff"]'
+        )
+    return [_colour(each, strips, is_stored) for each in colours]
 
 
 def _check_storable(key: str, value: object, depth: int) -> None:

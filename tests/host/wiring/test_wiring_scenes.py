@@ -203,13 +203,12 @@ def test_an_effect_that_runs_from_the_middle_is_counted_in_the_heap(read, look):
     [
         ("colour = 2700", '"2700K"'),
         ("colour = 808080", '"#808080"'),
-        ("colour = 0xFF8800", '"#ff8800"'),
         ('strips.porch = { effect = "chase", color = 6500 }', '"6500K"'),
-        ('effect = "fire"\npalette = [255, 128, 0]', '"#0000ff"'),
+        ('effect = "fire"\npalette = [255, 128, 0]', r"\[\[255, 128, 0\], "),
     ],
 )
-def test_a_bare_number_is_not_guessed_to_be_a_colour(read, lines, cure):
-    with pytest.raises(PixelwireError, match=f"bare number.*{cure}"):
+def test_a_number_with_two_meanings_is_not_guessed_to_be_a_colour(read, lines, cure):
+    with pytest.raises(PixelwireError, match=f"is unclear.*{cure}"):
         read(f"[scenes.a]\n{lines}")
 
 
@@ -217,6 +216,8 @@ def test_a_bare_number_is_not_guessed_to_be_a_colour(read, lines, cure):
     ("lines", "look"),
     [
         ("colour = 0", {"colour": 0}),
+        ("colour = 0xFF8800", {"colour": 0xFF8800}),
+        ("colour = 0x0000FF", {"colour": 0x0000FF}),
         ('look = "102030"', {"colour": 0x102030}),
         ('effect = "chase"\nspeed = "-20"', {"effect": "chase", "speed": -20}),
     ],
