@@ -71,6 +71,7 @@ _HOMES = {
 # Names of those modules that were changed, or went elsewhere.
 _STRAYS = {
     "captures.judging": {"judge_capture": "captures.checking:check_capture"},
+    "captures.text": {"encoding_of": "text:encoding_of"},
     "onboard": {"capture": "board.monitor:record", "CapturedChain": "board.monitor:MonitoredChain"},
     "receivers.clocked": {"ClockedReceiver": "receivers.dm412:Dm412Receiver"},
     "receivers.clocked_strip": {"ClockedStripReceiver": "receivers.spi:SpiReceiver"},

@@ -3,17 +3,17 @@
 import codecs
 
 
-def decode(data: bytes) -> str:
-    """Return a file's text, from UTF-8, UTF-16 or UTF-32.
+def encoding_of(head: bytes) -> str:
+    """Return the codec for a file that starts with these bytes: UTF-8, UTF-16 or UTF-32."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head.count(0) > len(head) // 4:  # This is UTF-16 with no byte order mark.
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8-sig"
 
-    Bytes of a legacy code page become U+FFFD, which does no harm in a comment or a title.
-    """
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data.count(0) > len(data) // 4:  # This is UTF-16 with no byte order mark.
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
-    return data.decode(encoding, errors="replace")
+
+def decode(data: bytes) -> str:
+    """Return a file's text. Bytes of a legacy code page become U+FFFD, which does no harm in a comment or a title."""
+    return data.decode(encoding_of(data), errors="replace")

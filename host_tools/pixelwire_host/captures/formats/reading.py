@@ -6,11 +6,12 @@ import re
 import stat
 from pathlib import Path
 
+from ...text import encoding_of
 from .capture import Capture
 from .csv_reader import read_csv
 from .recorder import MOST_BYTES, CaptureError
 from .session_reader import read_session
-from .text import encoding_of, read_lines
+from .text import read_lines
 from .vcd_reader import read_vcd
 
 _HEAD_BYTES = 4096

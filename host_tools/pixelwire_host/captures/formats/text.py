@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -10,17 +9,6 @@ from pathlib import Path
 from .recorder import CaptureError
 
 _BLOCK = 1 << 20  # This many characters are read at a time, and no line may be longer.
-
-
-def encoding_of(head: bytes) -> str:
-    """Return the name of the codec for a file that starts with these bytes. UTF-16 is recognised even with no BOM."""
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if head[1:8:2] == bytes(4):
-        return "utf-16-le"
-    return "utf-16-be" if head[0:8:2] == bytes(4) else "utf-8-sig"
 
 
 def read_lines(path: Path, encoding: str) -> Iterator[str]:
