@@ -33,6 +33,8 @@ VCD_HEADER = "$timescale 1 ns $end $var wire 1 ! a $end $enddefinitions $end\n"
 
 @pytest.fixture
 def read(tmp_path):
+    """Give a function that saves text or bytes in a file with no suffix, and reads it as a capture."""
+
     def read(content, **options):
         path = tmp_path / "capture"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -42,10 +44,12 @@ def read(tmp_path):
 
 
 def edges_of(trace):
+    """Return each signal's first level and the times of its edges, by name."""
     return {name: (signal.initial, signal.edges.tolist()) for name, signal in trace.signals.items()}
 
 
 def assert_same_waveform(trace, expected, within_ns=0.51):
+    """Assert that two traces have the same first signal, length and resolution."""
     signal, due = (next(iter(each.signals.values())) for each in (trace, expected))
     assert signal.initial == due.initial
     assert signal.edges - trace.start_ns == pytest.approx(due.edges, abs=within_ns)
@@ -180,6 +184,7 @@ def test_session_chunks_join_in_number_order_even_inside_a_sample(tmp_path):
         ("Time [s],a\n0,0\n#N/A,1\n", "line 3"),
         ("Time [s],a\n#N/A,0\n1,1\n", "line 2"),
         ("Time [s],a,b\n0,?,0\n1,1,0\n2,0,0\n", "line 2"),
+        ("; Samplerate: 4 MHz\nlogic,nanoseconds\n0,250\n1,750\n", "not in the first column"),
         ("a,Time [s]\n0,0\n1,0.5\n", "not in the first column"),
         ("Time [s],a\n4.16E-04,0\n4.16E-04,1\n", "keep every digit"),
         pytest.param("0," * 1_100_000, "one row a line", id="endless line"),
@@ -249,6 +254,7 @@ TRACES = st.lists(SIGNALS, min_size=1, max_size=4).map(
 
 
 def exported(kind, trace, path):
+    """Save a trace as a session, as our own VCD or with an export function, and return the file's bytes."""
     if kind == "session":
         write_sampled_session(path, trace)
     elif kind == "own vcd":

@@ -81,6 +81,12 @@ def test_a_column_of_remarks_and_a_translated_unit_line_change_nothing(save, lay
     assert capture.signals["CH1"].edges == pytest.approx(EDGES + 5.5, abs=3)
 
 
+def test_quoted_times_that_a_space_pads_are_not_taken_for_comments(save):
+    rows = siglent_sds1000x(*probed(FRAME)).splitlines()
+    capture = read_capture(save("\n".join('"' + row.replace(",", '","') + '"' for row in rows)))
+    assert capture.signals["CH1"].edges == pytest.approx(EDGES + 5.5, abs=3)
+
+
 def test_edges_are_found_between_the_samples(save):
     capture = read_capture(save(rigol_dho_screen(*probed(FRAME, step=40, rise=60, noise=0, lsb=0.001))))
     assert capture.signals["CH1"].edges == pytest.approx(EDGES + 60 * np.log(2), abs=6)

@@ -7,8 +7,9 @@ import re
 from .recorder import CaptureError
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
-# This matches a blank line, a comment, or one of sigrok's remarks.
-NO_DATA = re.compile(r"[\W_]*|\s*(?:[^\w\s,]{1,2} |META |FRAME-).*")
+# This matches a blank line, a comment, or one of sigrok's remarks. A comment opens with one or two marks and a
+# space, but a quote and a space open a padded cell.
+NO_DATA = re.compile(r'[\W_]*|\s*(?:(?!" )[^\w\s,]{1,2} |META |FRAME-).*')
 SEPARATORS = ("\t", ";", "|", ",", " ")
 LONGEST_ROW = 4096
 

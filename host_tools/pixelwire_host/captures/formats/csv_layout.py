@@ -72,6 +72,8 @@ def find_layout(lines: Sequence[str], rate_hz: float | None, unit_ns: float | No
     rows = rows[:_ROWS_EXAMINED]
     labels = _find_labels(lines[:first_row], separator, len(rows[0]))
     label = labels[0].lower() if labels else ""
+    if not _is_time_label(label) and any(map(_is_time_label, labels)):
+        raise CaptureError("its times are not in the first column: move them there")
     stamps = [row[0] for row in rows]
 
     if label == "time":
@@ -141,10 +143,7 @@ def _find_labels(preamble: Sequence[str], separator: str, count: int) -> list[st
             if stray := [later for later in candidates if later > index]:
                 raise bad_row(stray[0] + 1, preamble[stray[0]])
             return labels
-    labels = next((cells for cells in reversed(candidates.values()) if len(cells) == count), [])
-    if any(map(_is_time_label, labels)):
-        raise CaptureError("its times are not in the first column: move them there")
-    return labels
+    return next((cells for cells in reversed(candidates.values()) if len(cells) == count), [])
 
 
 def _sample_ns(rate_hz: float | None, why: str = "its rows are samples", other_cure: str = "") -> float:
