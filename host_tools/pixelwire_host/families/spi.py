@@ -12,6 +12,7 @@ from ..receivers.start_framed import StartFramedReceiver
 from .base import Advice, ClockedFamily, Pins, Program
 
 # Each APA102 or SK9822 distorts the clock a little. In the worst report, 720 pixels were sound up to 4 MHz.
+# That the limit is in inverse proportion to the length is inferred.
 _REPORTED_PIXELS_TIMES_HZ = 720 * 4_000_000
 _WS2801_STRING_HZ = 2_000_000  # A seller advises this for long strings.
 

@@ -1,4 +1,20 @@
-"""Works out from a CSV's first lines whether it holds an oscilloscope's voltages, and in which columns."""
+"""Works out from a CSV's first lines whether it holds an oscilloscope's voltages, and in which columns.
+
+Any file with times, and then a column of V or mV for each channel, will do. These layouts were tried on real exports:
+
+- Rigol's `X,CH1,Start,Increment`, with or without the sample numbers (DS1054Z, DS1074Z, DS2072A and DS4024).
+- Rigol's `X,CH1` over `Second,Volt`, its `X,CH 1 (V)`, and its `Time (s)` below settings (DS1052E, DS1102D, DS1102E
+  and DS1204B).
+- Siglent's `Source,CH1` over `Second,Volt`, with or without settings above (SDS1202X-E and an unnamed model).
+- Keysight's `x-axis,1,2` over `second,Volt,Volt` (four benches, whose files name no model).
+- The plain columns of a PicoScope 3206.
+
+These are known only second-hand:
+
+- Rigol's `Time(s),CH1V`, and its `CH1V,t0 =..., tInc =...`.
+- Siglent's `Second,Value`.
+- Tektronix's settings beside each channel's first rows (TDS and TBS), and its `TIME,CH1` below settings (MSO).
+"""
 
 from __future__ import annotations
 
