@@ -49,8 +49,6 @@ def stand_in_notice(kind: BoardSpec | None) -> str | None:
 
 
 def source_notice(board: Board) -> str | None:
-    """Return why an emulated board has the library as source, which makes it far slower, or None if it has
-    not.
-    """
+    """Return why an emulated board has the library as source, which makes it far slower, or else None."""
     build = getattr(board, "build", None)
     return build.notice if build else None

@@ -68,8 +68,8 @@ _HOMES = {
     "wiring_values": "wiring.values",
 }
 
-# Names of those modules that were changed, or went elsewhere.
-_STRAYS = {
+# For an old path, each of its names that was changed or went to another module, and where that is now.
+_RENAMED = {
     "captures.judging": {"judge_capture": "captures.checking:check_capture"},
     "captures.text": {"encoding_of": "text:encoding_of"},
     "onboard": {"capture": "board.monitor:record", "CapturedChain": "board.monitor:MonitoredChain"},
@@ -102,6 +102,6 @@ class MovedModules(MetaPathFinder, Loader):
         """Put the module's present home in its place."""
         old_path = module.__name__.removeprefix(_PREFIX)
         home = importlib.import_module(f"{_PREFIX}{_home_of(old_path)}")
-        for old_name, place in _STRAYS.get(old_path, {}).items():
+        for old_name, place in _RENAMED.get(old_path, {}).items():
             setattr(home, old_name, pkgutil.resolve_name(_PREFIX + place))
         sys.modules[module.__name__] = home

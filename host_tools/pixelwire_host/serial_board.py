@@ -30,7 +30,7 @@ T = TypeVar("T")
 RESCUE = "hold BOOTSEL while plugging it in, and run `pixelwire flash --rescue`, which keeps its files"
 RETURN_S = 5.0  # how long a board that has reset may take to come back
 _ANSWER_S = 1.5
-_LISTED_EARLY_S = 2  # a new port is listed before the system lets anyone open it
+_LISTED_EARLY_S = 2  # how long a new port may be listed before the system lets anyone open it
 _RETRY_S = 0.1
 _GREETING = re.compile(r"MicroPython v.*\nType .*\n>>> $")  # what follows a main.py that has ended
 
@@ -41,9 +41,7 @@ _BETWEEN_PRESSES_S = 0.0001
 
 
 def patience_factor() -> float:
-    """Return the factor for every timeout. A port of `pixelwire emulate` needs more than 1 when the PC is
-    busy.
-    """
+    """Return the factor for every timeout, from PIXELWIRE_PATIENCE. An emulator's port on a busy PC needs it."""
     text = os.environ.get("PIXELWIRE_PATIENCE") or "1"
     with suppress(ValueError):
         if 1 <= float(text) <= 1000:
@@ -55,7 +53,7 @@ class SerialBoard(Board):
     """A physical board. Connecting stops its program, but leaves its strips and their keep-alives running.
 
     `port` is a device such as "/dev/ttyACM0" or "COM3", or one of pyserial's URLs. It may be either of a
-    board's two ports. The methods are `Board`'s.
+    board's two ports.
     """
 
     kind: Kind = "physical"
@@ -92,9 +90,7 @@ class SerialBoard(Board):
                 raise LinkError(f"{self.name} resets whenever its program is stopped: {RESCUE}") from None
 
     def restart(self) -> None:
-        """Make a soft reset, which ends timers, pin interrupts and the second core's thread. boot.py runs
-        again.
-        """
+        """Make a soft reset, which ends timers, pin interrupts and the second core's thread, and runs boot.py."""
         self.interrupt()
         with suppress(OSError):  # `connect` waits for a port that has gone
             self._repl.soft_reset(_ANSWER_S)
@@ -111,9 +107,7 @@ class SerialBoard(Board):
         self.running = True
 
     def poll(self, seconds: float) -> str:
-        """Wait at most `seconds` for the program to end, and return what it printed. If it raised, so does
-        this.
-        """
+        """Wait at most `seconds` for the program to end, and return what it printed. If it raised, so does this."""
         output = b""
         deadline = self.seconds() + seconds
         with self._link():
@@ -140,9 +134,7 @@ class SerialBoard(Board):
             drain(self.transport.serial)
 
     def open_fast_port(self) -> FastPort | None:
-        """Open the board's second port, or the one that PIXELWIRE_FAST_PORT names. Return None if there is
-        none.
-        """
+        """Open the board's second port, or the one that PIXELWIRE_FAST_PORT names. Return None if it has none."""
         usb = self._usb and find_again(self._usb)
         name = self._named_fast_port or (usb and usb.fast and usb.fast.device)
         if not name:

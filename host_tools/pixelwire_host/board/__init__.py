@@ -23,7 +23,7 @@ Kind = Literal["physical", "emulated", "simulated"]
 # How long a program that imports the library may be silent. That is slow on a port of `pixelwire emulate`.
 IMPORT_S = 120
 _POLL_S = 0.05
-_LONGEST_RUN = 30  # times the longest silence: what a timer prints is no sign that the program is well
+_LONGEST_RUN = 30  # This many timeouts end a program even if it prints, since that may only be a timer.
 _MARK = "\x1e"  # surrounds the answer of `eval`; no repr contains it
 
 

@@ -146,6 +146,7 @@ def record(
     runs_done = 0
 
     def run(pin: int, trigger: int, late: int) -> NDArray[np.int64]:
+        """Record one pin, with its samples taken `late` clocks later than usual."""
         nonlocal runs_done
         samples = _record_pin(
             board,

@@ -19,7 +19,8 @@ from serial.tools.list_ports_common import ListPortInfo
 from .table import all_boards
 
 _REPL_INTERFACE = 0
-_UNKNOWN_INTERFACE = 1  # between the two, so that one port's number is enough to order both
+# This lies between the REPL's 0 and the fast port's 2, so that one known number is enough to order both ports.
+_UNKNOWN_INTERFACE = 1
 
 
 @dataclass(frozen=True)

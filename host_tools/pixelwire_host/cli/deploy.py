@@ -73,7 +73,7 @@ def _report(done: Deployed) -> None:
 
 
 def _starts(board: SerialBoard) -> bool:
-    """Restart the board's program, print its first words, and return False if they hold a traceback."""
+    """Restart the board's program, print its first output, and return False if that holds a traceback."""
     output = board.start_main(_LISTEN_S)
     if output:
         console.print(output)

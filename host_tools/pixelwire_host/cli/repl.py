@@ -71,7 +71,7 @@ def _pass_through(board: SerialBoard) -> None:
     board.leave_raw_repl()
     terminal = Console()
     terminal.enter()
-    try:  # of mpremote's state it needs only `transport`, which the board has
+    try:  # The loop takes mpremote's state, but uses only its `transport`, which the board has too.
         lost = do_repl_main_loop(
             board,
             terminal,
@@ -91,7 +91,10 @@ def _pass_through(board: SerialBoard) -> None:
 
 
 def _line_by_line(board: Board, display: Display) -> None:
-    """For piped input, and for a virtual board, whose LEDs are drawn after each statement that changes them."""
+    """Read statements on the PC and run each on the board, until the input ends.
+
+    This serves piped input, and a virtual board, whose LEDs are drawn after each statement that changes them.
+    """
     with suppress(ImportError):
         import readline  # noqa: F401 (it gives input() a history)
     source = ""
@@ -100,7 +103,7 @@ def _line_by_line(board: Board, display: Display) -> None:
             source += input("... " if source else ">>> ") + "\n"
             if source.strip() in ("exit()", "quit()"):
                 return
-            if not _complete(source):
+            if not _is_complete(source):
                 continue
         except KeyboardInterrupt:
             source = ""
@@ -120,7 +123,7 @@ def _line_by_line(board: Board, display: Display) -> None:
             display.draw()
 
 
-def _complete(source: str) -> bool:
+def _is_complete(source: str) -> bool:
     """Return whether the lines typed so far are a whole statement."""
     try:
         with warnings.catch_warnings(action="ignore"):

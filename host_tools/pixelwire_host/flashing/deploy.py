@@ -184,6 +184,7 @@ class _Update:
         stage_and_move(self._files, self._staged, [first, *self.moves, last], progress, command)
 
     def _staged_move(self, path: str, content: bytes) -> Move:
+        """Add `content` to the files that will be staged, and return the move that takes it to `path`."""
         staged_path = f"{STAGING}/{len(self._staged)}-{posixpath.basename(path)}"
         self._staged[staged_path] = content
         return staged_path, path

@@ -228,7 +228,9 @@ def _plan_moves(
         for path in [path for path in pending if posixpath.dirname(path) == _PACKAGE]:
             stage(f"package/{posixpath.basename(path)}", wanted[path])
             pending.remove(path)
-    both = listed | listed_in(wanted[MANIFEST])  # whichever release comes next can clear up after this one
+    both = listed | listed_in(
+        wanted[MANIFEST]
+    )  # After a cut, any release can then clear up both sets of files.
     return staged, [
         (stage("both-manifests", manifest(both)), MANIFEST),
         _stub_move(files),

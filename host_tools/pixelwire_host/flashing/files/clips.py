@@ -65,6 +65,7 @@ def free_bytes_for_clips(board: BoardSpec, beside: Mapping[str, bytes]) -> int:
 
 
 def _free_blocks(board: BoardSpec, beside: Mapping[str, bytes]) -> int:
+    """Return the blocks that a kind of board has left for clips beside those files."""
     return board.fs_blocks - blocks_with_folders(beside) - _SPARE_BLOCKS
 
 
@@ -109,7 +110,7 @@ def describe(clip: StoredClip) -> str:
     from ...clips.encoding import ms_within
 
     seconds = ms_within(clip.data, len(clip.data)) / 1000
-    # So small a file lies in its folder's log.
+    # A small file lies in its folder's log, and has no block of its own.
     room = _kilobytes(clip.blocks) if clip.blocks else "under 1 kB"
     return f"The clip {clip.name} lasts {seconds:.1f} s and takes {room}."
 
@@ -131,22 +132,23 @@ def _converted(source: Path, look: Look, strips: Sequence[StripWiring], most_byt
     place = hashlib.sha256(bytes(source.resolve())).hexdigest()[:16]
     cached = cache_folder() / "clips" / f"{place}-{look['stored_as']}"
     with suppress(OSError):
-        seal, _, data = cached.read_bytes().partition(b"\n")
-        if seal == _seal(recipe, data):
+        checksum, _, data = cached.read_bytes().partition(b"\n")
+        if checksum == _checksum(recipe, data):
             return data
     data = encode(_first(frames, round(1000 * look["length"])) if "length" in look else frames, most_bytes)
     with suppress(OSError):  # With no cache, it is only slower.
         cached.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(cached, _seal(recipe, data) + b"\n" + data)
+        write_whole(cached, _checksum(recipe, data) + b"\n" + data)
     return data
 
 
-def _seal(recipe: bytes, data: bytes) -> bytes:
+def _checksum(recipe: bytes, data: bytes) -> bytes:
+    """Return the first line of a cached clip, which changes with the clip and with what it was made from."""
     return hashlib.sha256(recipe + data).hexdigest().encode()
 
 
 def _digest_of(source: Path) -> str:
-    """Return the SHA-256 of a file that is within the limit."""
+    """Return the SHA-256 of a file, or raise PixelwireError if it is too large to be a clip."""
     if source.stat().st_size > LARGEST_FILE_BYTES:
         raise PixelwireError(
             f"{source} is over the limit of {LARGEST_FILE_BYTES:,} bytes: is it the right file?"

@@ -12,7 +12,8 @@ from ...errors import PixelwireError
 PASSWORD_FILE = "pixelwire.password"  # as the firmware's stream/net/wifi.py reads it
 PASSWORD_VARIABLE = "PIXELWIRE_WIFI_PASSWORD"
 
-_VALID = re.compile(rb"|[^\x00-\x1f\x7f]{8,63}|[0-9A-Fa-f]{64}")  # none; a passphrase; or the key itself
+# A password is empty, or a passphrase, or the key itself in hex.
+_VALID = re.compile(rb"|[^\x00-\x1f\x7f]{8,63}|[0-9A-Fa-f]{64}")
 
 
 def checked(password: str, origin: str) -> bytes:
@@ -47,4 +48,5 @@ def has_password_for(board: Board, network: str) -> bool:
 
 
 def _heading(network: str) -> bytes:
+    """Return the first line of the password's file."""
     return network.encode() + b"\n"

@@ -40,7 +40,7 @@ def plan_power_on(wiring: Wiring, users: Collection[str], mentions: Callable[[st
     """
     calls: dict[str, list[str]] = {BOOT: [], MAIN: []}
     advice = {}
-    # Each is a function of `startup`, the scripts that may call it with the best first, and what it is for.
+    # Each entry has a function of `startup`, the scripts that may call it with the best first, and its purpose.
     wanted: list[tuple[str, tuple[str, ...], str]] = [("blank", (BOOT, MAIN), "blank the strips")]
     if wiring.plays_at_power_on:
         # Never from boot.py: USB starts only after it, so nothing could stop the show.
@@ -56,7 +56,7 @@ def plan_power_on(wiring: Wiring, users: Collection[str], mentions: Callable[[st
                 f"{homes[0]} is yours, so it is unchanged. To {purpose} at power-on, add this line to it: "
                 f"import pixelwire.startup; pixelwire.startup.{function}()"
             )
-    # Otherwise `play` adds it, and the PC meets the board twice.
+    # If boot.py does not add the fast port, `play` does, and the board then leaves the USB bus and comes back.
     if wiring.stream == "fast" and BOOT not in users:
         calls[BOOT].append("add_fast_port")
     return PowerOn({name: _script(functions) for name, functions in calls.items() if functions}, advice)

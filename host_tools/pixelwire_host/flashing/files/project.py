@@ -25,7 +25,7 @@ from .manifest import MANIFEST, PACKAGES
 from .password import PASSWORD_FILE
 from .power_on import BOOT, MAIN
 
-MOST_FILES, MOST_BYTES = 200, 512 * 1024  # of what is found without being asked for
+MOST_FILES, MOST_BYTES = 200, 512 * 1024  # These limit the files that --include does not name.
 
 _LIMITS = f"{MOST_FILES} files or {MOST_BYTES // 1024} kB"
 _MOST_INCLUDED_FILES = 1000

@@ -34,7 +34,7 @@ def reboot_micropython(board: Board) -> Path:
 
 
 def reboot_other_firmware(port: str) -> Path:
-    """Restart a board that runs something else than MicroPython into BOOTSEL mode, and return its drive.
+    """Restart a board that runs something other than MicroPython into BOOTSEL mode, and return its drive.
 
     Arduino, CircuitPython and the Pico SDK all take 1200 baud on their port as the request for that.
     """

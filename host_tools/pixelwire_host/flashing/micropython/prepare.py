@@ -54,11 +54,15 @@ class Preparation:
             )
         if mcu := discovery.mcu_of_drive(Path(place)):
             spec = self._board_with(mcu)
-            firmware = self._agreed(spec, f"The board at {place} is blank, or holds unknown firmware.")
+            firmware = self._agreed_firmware(
+                spec, f"The board at {place} is blank, or holds unknown firmware."
+            )
             board = self._write(Path(place), firmware)
         elif other := discovery.other_firmware().get(place):
             spec = self._board_with(other.spec.mcu, other.spec) if other.spec else self.spec
-            firmware = self._agreed(spec, f"The board on {place} runs {other.name}, which will be lost.")
+            firmware = self._agreed_firmware(
+                spec, f"The board on {place} runs {other.name}, which will be lost."
+            )
             with self.busy(_AWAITING_DRIVE):
                 drive = bootsel.reboot_other_firmware(place)
             board = self._write(drive, firmware)
@@ -81,7 +85,7 @@ class Preparation:
             )
         drive = Path(discovery.only_one([str(drive) for drive in drives]))
         spec = self._board_with(discovery.mcu_of_drive(drive) or self.spec.mcu)
-        firmware = self._agreed(
+        firmware = self._agreed_firmware(
             spec,
             f"The files are kept if the board ran the {spec.title}'s MicroPython; if not, give --board.",
         )
@@ -121,7 +125,7 @@ class Preparation:
             running = identify(board)
             if running.is_rescue_image:
                 spec = running.spec or self._board_with(running.mcu)
-                firmware = self._agreed(spec, "A rescue of this board was cut short.")
+                firmware = self._agreed_firmware(spec, "A rescue of this board was cut short.")
                 return self._rescued(board, firmware)
             if running.version >= running.mcu.oldest_micropython:
                 if self.firmware:
@@ -134,12 +138,12 @@ class Preparation:
                     f"erase its {running.fs_blocks * SECTOR_BYTES // 1024} kB file system: save your files "
                     "with `mpremote cp -r :. backup`, hold BOOTSEL while plugging it in, and flash again"
                 )
-            firmware = self._agreed(
+            firmware = self._agreed_firmware(
                 spec, f"MicroPython {dotted(running.version)} is too old. The board's files will be kept."
             )
         return self._replace(board, firmware)
 
-    def _agreed(self, spec: BoardSpec, situation: str) -> Firmware:
+    def _agreed_firmware(self, spec: BoardSpec, situation: str) -> Firmware:
         """Ask the user's consent, and return the image to install, fetched and checked before the board is touched."""
         if self.firmware:
             self.firmware.check_suits(spec)

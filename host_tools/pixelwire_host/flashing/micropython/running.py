@@ -10,7 +10,7 @@ from ...board.table import BoardSpec, all_boards
 from ...errors import PixelwireError
 from .rescue import RESCUE_NAME
 
-_UNIX_PORT = ("linux", "darwin")  # takes the files as a board does, though it drives nothing
+_UNIX_PORT = ("linux", "darwin")  # Its platforms. It takes the files as a board does, but drives nothing.
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Running:
     spec: BoardSpec | None  # the board that this MicroPython was built for, if it is in the table
     fs_blocks: int
     has_files: bool
-    is_rp2: bool = True  # and not the unix port
+    is_rp2: bool = True  # False for the unix port, which the tests use as a board
     is_rescue_image: bool = False
     mcu: Mcu = RP2040
 

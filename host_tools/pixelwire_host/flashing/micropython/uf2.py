@@ -12,7 +12,7 @@ from ...errors import PixelwireError
 
 Pages = dict[int, bytes]  # 256 bytes at each address
 
-_FLASH_BYTES = 16 << 20  # the most that either can address from one flash chip
+_FLASH_BYTES = 16 << 20  # the most that either microcontroller can address from one flash chip
 MAX_BYTES = 2 * _FLASH_BYTES
 
 _BLOCK = struct.Struct("<8I476sI")
@@ -33,7 +33,8 @@ def read_uf2_for_any(path: Path, mcus: Sequence[Mcu]) -> tuple[Mcu, Pages]:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
-        families = {block[7] for block in _BLOCK.iter_unpack(data[: len(data) - len(data) % _BLOCK.size])}
+        whole_blocks = data[: len(data) - (len(data) % _BLOCK.size)]
+        families = {family for *_, family, _, _ in _BLOCK.iter_unpack(whole_blocks)}
         mcu = next((each for each in mcus if each.uf2_family in families), mcus[0])
         return mcu, parse_uf2(data, mcu)
     except OSError as error:
@@ -63,9 +64,9 @@ def parse_uf2(data: bytes, mcu: Mcu = RP2040) -> Pages:
         magic0, magic1, flags, address, size, number, total, family, payload, magic2 = block
         if (magic0, magic1, magic2) != _MAGIC:
             raise ValueError(f"is damaged at block {index}")
-        family = family if flags & _HAS_FAMILY else 0
+        family = family if (flags & _HAS_FAMILY) else 0
         families.add(family)
-        if family != mcu.uf2_family or flags & _NOT_FOR_FLASH:
+        if family != mcu.uf2_family or (flags & _NOT_FOR_FLASH):
             continue
         if size != PAGE_BYTES or address % PAGE_BYTES or number >= total or address in pages:
             raise ValueError(f"is damaged at block {index}")
