@@ -10,6 +10,7 @@ from waveforms import Bus, pulses, sigrok, single_wire
 
 
 def annotations(path, decoder, row):
+    """Return the last word of each annotation that one of sigrok's decoders makes in this row for a VCD file."""
     return [
         line.split()[-1] for line in sigrok("-I", "vcd", "-i", path, "-P", decoder, "-A", row).splitlines()
     ]
