@@ -130,7 +130,7 @@ def test_a_signal_that_is_no_led_data_fits_no_chip():
 def test_whole_pixels_count_for_more_than_the_times_in_ranking():
     frame = pulses("0f" * 4, 500, 2000, 2500)  # These are four channels, with a UCS1903's times.
     ranked = [fit.chip.name for fit in rank_chips(single_wire(frame, frame))]
-    assert ranked.index("sk6812_rgbw") < ranked.index("ucs1903")
+    assert ranked.index("sm16704") < ranked.index("ucs1903")  # The first misses both T0H and T1H.
 
 
 def test_only_chips_that_idle_at_the_signals_level_are_ranked():
