@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from pixelwire import chips
-from pixelwire.chips.table import SPECIFICATIONS
+from pixelwire.chips.table import specifications
 from pixelwire_pio import timing
 
 
@@ -338,6 +338,6 @@ def test_dm412s_clock_is_the_fastest_that_does_not_exceed_freq(freq):
         assert 2 * (divider - 1) * freq < clock_hz <= 2 * divider * freq
 
 
-@pytest.mark.parametrize("specification", SPECIFICATIONS, ids=chips.names())
+@pytest.mark.parametrize("specification", list(specifications()), ids=chips.names())
 def test_a_known_chip_passes_the_checks_that_a_users_chip_must(specification):
     assert vars(chips.Chip(**specification)) == vars(chips.get(specification["name"]))

@@ -3,7 +3,7 @@
 `get("ws2812b")` gives one known chip, `names()` lists them, and `ALL` holds them all. Their figures are in table.py.
 """
 
-from .table import ALIASES, SPECIFICATIONS
+from .table import ALIASES, specifications
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -204,7 +204,7 @@ _made: "dict[str, Chip]" = {}  # The known chips that have been asked for, so th
 
 def names() -> "list[str]":
     """Return the names of the known chips, in the table's order and without their aliases."""
-    return [specification["name"] for specification in SPECIFICATIONS]
+    return [specification["name"] for specification in specifications()]
 
 
 def get(chip: "str | Chip | dict[str, Any]") -> Chip:
@@ -223,7 +223,7 @@ def get(chip: "str | Chip | dict[str, Any]") -> Chip:
     name = ALIASES.get(name, name)
     if name in _made:
         return _made[name]
-    for specification in SPECIFICATIONS:
+    for specification in specifications():
         if specification["name"] == name:
             return _made.setdefault(name, _from_table(specification))
     from .custom import find_stored
