@@ -7,6 +7,7 @@ from . import chips
 
 TYPE_CHECKING: bool = False  # It is annotated, or Jedi would take the block below for dead code.
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from .clocked import ClockedStrip
@@ -25,12 +26,13 @@ if TYPE_CHECKING:
 PATH = "/pixelwire.json"
 OWN_EFFECTS_FOLDER = "/.pixelwire-effects"  # `flash` keeps here the modules that the scenes name.
 # This is the newest format. Version 2 added `pins`, and "fast" and "wifi" for `stream`. Version 3 added `slots`,
-# `start_channel` and `sync` under `wifi`, `scenes` with `button` and `fade`, a strip's `shape`, and a `chip` that
-# is not a name but a description (see chips/custom.py).
+# `start_channel` and `sync` under `wifi`, `scenes` with `button` and `fade`, a strip's `shape` and `white`, and
+# a `chip` that is not a name but a description (see chips/custom.py).
 VERSION = 3
 LEAST_FOR_USB_HZ = 52_800_000  # The system clock must be 10% faster than USB's own.
 _USUAL_HZ = 120_000_000
-# Collecting after this many bytes makes modules load close together, which leaves a Parallel the gaps that it needs.
+# While a Parallel loads, garbage is collected after every so many bytes, so that its modules lie close together.
+# With 24 x 512 pixels, that leaves 39 kB of the heap in one piece, and not 13 kB (emulated).
 _GC_THRESHOLD_FOR_PARALLEL = 8192
 
 _made: "dict[str, tuple[Entry, AnyDriver]]" = {}  # Each strip is kept by name, with the entry it was made from.
@@ -112,37 +114,38 @@ def _load(entries: "list[Entry]", clock_hz: int) -> "dict[str, AnyDriver]":
             from .matrix.stored import apply_shape
 
             apply_shape(_made[entry["name"]][1], entry["shape"])
-    gc.collect()
+    gc.collect()  # What the caller makes next, such as a fade's canvases, then fills gaps and spares the open heap.
     return OrderedDict([(entry["name"], _made[entry["name"]][1]) for entry in entries])
 
 
 def _make(entry: "Entry") -> "AnyDriver":
-    """Import the driver of the entry's chip family, and make the strip.
-
-    An import's garbage is collected first. Otherwise the strip's buffers would be strewn among it, and would leave
-    the heap in small gaps.
-    """
+    """Make the strip that an entry describes."""
     chip = chips.get(entry["chip"])
     options = {key: value for key, value in entry.items() if key not in ("name", "chip", "effect")}
-    if chip.family == "dm412":
+    driver = _driver_class(chip.family, is_parallel(entry))
+    # Importing, and making the strip before this one, left garbage. Without a collection this strip's buffers would
+    # be strewn among it, and 7 x 300 pixels would leave 27 kB of the heap in one piece, and not 102 kB (emulated).
+    gc.collect()
+    return driver(**options) if chip.family == "dm412" else driver(chip, **options)
+
+
+def _driver_class(family: str, parallel: bool) -> "Callable[..., AnyDriver]":
+    """Import and return the class that drives chips of that family, on one pin or on several in `parallel`."""
+    if family == "dm412":
         from .dm412 import DM412
 
-        gc.collect()
-        return DM412(**options)
-    if chip.family == "spi":
+        return DM412
+    if family == "spi":
         from .clocked import ClockedStrip
 
-        gc.collect()
-        return ClockedStrip(chip, **options)
-    if is_parallel(entry):
+        return ClockedStrip
+    if parallel:
         from .parallel import Parallel
 
-        gc.collect()
-        return Parallel(chip, **options)
+        return Parallel
     from .strip import Strip
 
-    gc.collect()
-    return Strip(chip, **options)
+    return Strip
 
 
 def forget_closed() -> None:
