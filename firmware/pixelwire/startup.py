@@ -124,9 +124,6 @@ def play() -> None:
             micropython.kbd_intr(-1)  # Frames may be coming already, and their byte 3 must not act as Ctrl-C.
         strips = config.load()
         if "scenes" in wiring:
-            if wiring.get("stream") == "wifi":
-                # These go first. An effect that is drawn in the middle of their nested imports overflows the stack.
-                from .stream.net import direct_run, listener  # noqa: F401
             from . import scenes
 
             player = scenes.player()

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     LookTable = dict[str, Any]
 
 _FASTEST_CLIP_FPS = 100
+_LONGEST_WAIT_FOR_ROOM_MS = 3000
 
 
 class Look:
@@ -39,22 +40,38 @@ class Look:
 
 
 class EffectLook(Look):
-    """Plays an effect on one canvas. If the effect ends, its last frame stays."""
+    """Plays an effect on one canvas. If the effect ends, its last frame stays.
+
+    Making an effect takes far more of the stack and the heap than drawing it does. It is therefore left to `draw`,
+    which has fewer calls beneath it, and which can try again if the main program is using too much of either.
+    """
 
     def __init__(self, table: "LookTable", canvas: "Pixels") -> None:
         self._table, self._canvas = table, canvas
-        self._effect: "Effect | None" = self._new_effect()
+        self._effect: "Effect | None" = None
+        self._has_ended = False
+        self._waited_ms = 0
 
     def draw(self, elapsed_ms: int) -> bool:
-        """Move the effect on by that much time. Return False if it had already ended, and so drew nothing."""
-        if self._effect is None:
+        """Move the effect on by that much time. Return False if it drew nothing, having ended or not yet begun."""
+        if self._has_ended:
             return False
+        if self._effect is None:
+            try:
+                self._effect = self._new_effect()
+            except (MemoryError, RuntimeError):  # A full stack raises RuntimeError.
+                self._waited_ms += elapsed_ms
+                if self._waited_ms > _LONGEST_WAIT_FOR_ROOM_MS:
+                    raise
+                return False
         try:
             advance(self._effect, elapsed_ms)
         except StopIteration:
+            self._effect, self._has_ended = None, True
+        except (
+            KeyboardInterrupt
+        ):  # Every tool sends Ctrl-C. It ends a generator for good, so a new one is made.
             self._effect = None
-        except KeyboardInterrupt:  # Every tool sends Ctrl-C, and an exception ends a generator for good.
-            self._effect = self._new_effect()
             raise
         return True
 

@@ -1,6 +1,7 @@
 """The player, which decides from moment to moment which scene is on."""
 
 import gc
+import json
 
 from .. import config
 from ..driver import sender_of
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from .requests import RequestReader
 
 AFTER_STREAM_MS = 3000  # The scenes come back when a stream has sent nothing for this long.
-_TICKS_A_COLLECTION = 15
+_FRAMES_BETWEEN_COLLECTIONS = 15
 
 
 class Player:
@@ -39,7 +40,7 @@ class Player:
         self.scenes: "tuple[str, ...]" = tuple([scene["name"] for scene in self._scenes])
         self._wiring = wiring
         self._choice = Choice()
-        self._ticks_since_collection = 0
+        self._frames_since_collection = 0
         chosen = self._choice.scene
         self._wanted = self.scenes.index(chosen) if chosen in self.scenes else 0
         self._on_stage: "int | None" = None  # It is None if the wanted scene is yet to be put on.
@@ -147,7 +148,7 @@ class Player:
             self._requests = RequestReader(self._answer)
 
     def _choose(self, number: int) -> None:
-        """Want the scene with that number, which wraps round, and have it stored."""
+        """Make the scene with that number, which wraps round, the one to play and to store."""
         self._wanted = number % len(self.scenes)
         self._choice.scene = self.scene
 
@@ -204,14 +205,21 @@ class Player:
             if self._timer:
                 self._timer.fps = stage.fps()
         stage.show(self._choice.brightness)
-        # Left until the heap is full, a collection would delay a frame. Just after one, there is time for it.
-        self._ticks_since_collection += 1
-        if self._ticks_since_collection >= _TICKS_A_COLLECTION:
-            self._ticks_since_collection = 0
+        self._collect_garbage()
+
+    def _collect_garbage(self) -> None:
+        """Collect garbage after every few frames, in the idle time before the next one.
+
+        MicroPython would otherwise wait until the heap is full. That comes in the middle of drawing, and the
+        collection then takes so long that a cross-fade on a long strip drops a frame.
+        """
+        self._frames_since_collection += 1
+        if self._frames_since_collection >= _FRAMES_BETWEEN_COLLECTIONS:
+            self._frames_since_collection = 0
             gc.collect()
 
     def _put_on(self, stage: Stage, fade: bool) -> None:
-        """Begin the wanted scene. Any time by which the last one overran comes off its own, so none adds up."""
+        """Begin the wanted scene. It is shortened by any time that the last one overran, so the cycle never drifts."""
         scene = self._scenes[self._wanted]
         stage.begin(scene, fade)
         self._scene_left_ms += round(1000 * scene.get("seconds", 0))
@@ -228,8 +236,6 @@ class Player:
 
     def _answer(self, body: bytes) -> str:
         """Carry out a request from the PC, which may have a "scene" number and a "brightness". Reply with `status`."""
-        import json
-
         try:
             request = json.loads(body)
             if "brightness" in request:

@@ -103,6 +103,51 @@ for _ in range(30):
     assert board.eval("fills") >= 8
 
 
+# Each `squeeze` sleeps while it leaves a tick too little room: at every depth of the stack, or with the heap full.
+SQUEEZES = {
+    "stack": """def squeeze():
+    try:
+        squeeze()
+    except RuntimeError:
+        pass
+    time.sleep_ms(40)""",
+    "heap": """def squeeze(held=None):
+    for size in (16384, 1024, 64, 1):
+        try:
+            while True:
+                held = (held, bytearray(size))
+        except MemoryError:
+            pass
+    time.sleep_ms(100)
+    held = None""",
+}
+
+
+@pytest.mark.stock
+@pytest.mark.parametrize("scarce", SQUEEZES)
+def test_an_effect_outlasts_a_program_that_leaves_it_no_room_for_a_while(board, scarce):
+    board.run(f"{SQUEEZES[scarce]}\nr = effects.start(p for p in counting(left) if bytearray(100))", 60)
+    board.run("squeeze(); __import__('gc').collect(); before = s[0]; time.sleep_ms(100)", 60)
+    assert board.eval("r.running, s[0] > before") == (True, True)
+
+
+@pytest.mark.stock
+def test_endless_recursion_in_an_effect_is_reported(board):
+    board.run("def endless():\n    endless()\ndef faulty():\n    yield s\n    endless()")
+    printed = board.run("r = effects.start(faulty()); time.sleep_ms(200)", 60)
+    assert printed.count("RuntimeError: maximum recursion depth") == 1
+    assert not board.eval("r.running")
+
+
+def test_a_program_that_stays_deep_in_the_stack_holds_an_effect_up_for_3_s_only():
+    with SimulatedBoard() as board:
+        board.run(f"{SETUP}effects.start(counting(s))\neffects.timer.stack_use = lambda: 5000")
+        board.sleep(2.9)
+        assert board.eval("s[0]") == (0, 0, 1)
+        board.sleep(1.1)
+        assert board.eval("s[0][2]") == pytest.approx(31, abs=2)
+
+
 @pytest.mark.virtual
 def test_the_timer_changes_its_rate_and_leaves_time_after_a_slow_step(board):
     board.run("""from pixelwire.effects.timer import FrameTimer

@@ -164,6 +164,18 @@ def test_a_users_effect_plays_and_its_error_ends_only_that_look():
         )
 
 
+@pytest.mark.parametrize(("failures", "shown", "reports"), [(20, BLUE, 0), (1000, DARK, 1)])
+def test_an_effect_that_finds_no_room_to_be_made_is_tried_for_3_s(failures, shown, reports):
+    Path("mine.py").write_text(
+        "tries = []\ndef blue(strip, failures):\n    tries.append(1)\n    if len(tries) <= failures:\n"
+        "        raise (MemoryError, RuntimeError)[len(tries) % 2]('no room')\n"
+        "    strip.fill(0xFF)\n    return iter([strip])\n"
+    )
+    with board_with(f'{PORCH}[scenes.a]\neffect = "mine.blue"\nfailures = {failures}') as board:
+        printed = board.run(START + "\nimport time\ntime.sleep(3.2)")
+        assert (after(board, 0), printed.count("Error: no room")) == (shown, reports)
+
+
 def test_a_users_effect_draws_by_x_and_y_during_a_fade_too():
     Path("mine.py").write_text("def dot(strip):\n    strip[0, 1] = 0xFF\n    yield strip\n")
     panel = PORCH.replace("\nn = 2", '\nn = 4\nshape = "2x2"')
