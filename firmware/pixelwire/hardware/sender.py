@@ -237,7 +237,11 @@ class Sender:
             self._prepared = self._ready_hz != 0  # The other core may have begun to change the clock.
 
     def _serve(self) -> None:
-        """Send any pending frame, and then finish closing if that was asked for. The pin lock is held."""
+        """Send any pending frame, and then finish closing if that was asked for. The pin lock is held.
+
+        Keep its locals few, and keep `try` out of it. MicroPython puts a call's state on the heap if that is over
+        11 words, and the search for a gap there can take as long as the rest of `show()`.
+        """
         pin_lock = self._pin_lock
         # This call serves only our own request, so one from another sender on the pin must stay. The flag is
         # cleared before that test, so that a request which comes between the two is not lost.
@@ -247,13 +251,8 @@ class Sender:
         if self._pending:
             output = self._output
             if output is None or self._ready_hz != freq() or not output.intact():
-                try:
-                    started = can_set_up() and attempt(_set_up_lock, self._start)
-                except Exception:
-                    self._pending = False  # Otherwise `close` would try this frame again, and fail too.
-                    raise
-                output = self._output
-                if output is None or not started:
+                output = self._start_if_allowed()
+                if output is None:
                     pin_lock.postpone()
                     return
             self._pending = self._prepared = False
@@ -274,6 +273,15 @@ class Sender:
                 self._detach()
             else:
                 pin_lock.postpone()
+
+    def _start_if_allowed(self) -> "Output | None":
+        """Call `_start` for the pending frame and return the output, or None if nothing may be set up just now."""
+        try:
+            started = can_set_up() and attempt(_set_up_lock, self._start)
+        except Exception:
+            self._pending = False  # Otherwise `close` would try this frame again, and fail too.
+            raise
+        return self._output if started else None
 
     def _start(self) -> "Output":
         """Make the sender ready, and return its output. If that fails, the senders that had the pins go on."""
