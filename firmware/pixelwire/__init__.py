@@ -106,7 +106,9 @@ else:  # hidden, so that a type checker still reports a misspelt name
         elif name == "effects":
             import pixelwire.effects as module
 
-            gc.collect()  # An effect's own modules come next, and should fill these gaps rather than make more.
+            # An effect imports its own modules next. If this import's garbage is freed first, they fill its gaps,
+            # and do not cut into the large free block that the effect's buffers need.
+            gc.collect()
         elif name == "encoders":
             import pixelwire.encoders as module
         elif name == "families":

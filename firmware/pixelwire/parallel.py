@@ -191,11 +191,11 @@ def _plan(arrangement: Arrangement, clock_hz: int, header: bytes, invert: bool) 
 class _TidyHeap:
     """Within this context, garbage is collected often.
 
-    Small objects then fill the gaps that it leaves, and do not split the open heap that the large buffers need.
+    MicroPython never moves an object. Without this, the set-up's small lasting objects would lie strewn among its
+    garbage, and would split the free heap that the large buffers and the rest of the program need.
     """
 
     def __enter__(self) -> None:
-        gc.collect()
         self._usual_threshold = gc.threshold()
         gc.threshold(_GC_THRESHOLD_BYTES)
 
