@@ -55,7 +55,7 @@ def test_restart_goes_back_to_the_first_instruction(echo):
     [
         ("sm", "it is sm", True),
         ("rp2.PIO(0)", "raised.flags()", 0x200),
-        ("sm", "it.irq().flags()", 1),  # With no arguments, irq() leaves the handler connected.
+        ("sm", "it.irq() is raised", True),  # With no arguments, irq() leaves the handler connected.
         ("rp2.PIO(0)", "it.irq().flags()", 0x200),
     ],
 )
