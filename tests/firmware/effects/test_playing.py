@@ -103,13 +103,12 @@ for _ in range(30):
     assert board.eval("fills") >= 8
 
 
-# Each `squeeze` sleeps while it leaves a tick too little room: at every depth of the stack, or with the heap full.
+# Each `squeeze` sleeps while it leaves a tick too little room: at each depth of the stack, or with the heap full.
+# It spares the stack's last 900 bytes, where MicroPython itself cannot start a timer's callback.
 SQUEEZES = {
     "stack": """def squeeze():
-    try:
+    if __import__("micropython").stack_use() < 6800:
         squeeze()
-    except RuntimeError:
-        pass
     time.sleep_ms(40)""",
     "heap": """def squeeze(held=None):
     for size in (16384, 1024, 64, 1):
