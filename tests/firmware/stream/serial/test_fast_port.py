@@ -122,13 +122,14 @@ def test_pixels_that_equal_the_mark_of_an_empty_buffer_are_pixels(pico, fast):
 def test_ctrl_c_on_the_first_port_stops_it_at_once_in_a_flood(pico, fast):
     fast.serve(STRIP)
     for delay_s in (0.0042, 0.0053, 0.0064):
+        fast.send(tpm2(FOUR), 0.05)  # The first frame allocates, which takes long on a used heap.
         for _ in range(100):
             fast.port.write(tpm2(FOUR))
         pico.poll(delay_s)
         pico.write(b"\x03")
         with pytest.raises(DeviceError, match="KeyboardInterrupt"):
             output_within(pico, 0.03)
-        assert pico.eval("stream.counts.frames") > 0
+        assert pico.eval("stream.counts.frames") > 1
         fast.port.wait_until_read()
         fast.serve()
 
