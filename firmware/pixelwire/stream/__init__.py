@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 __all__ = ("Counts", "counts", "listen", "serve")
 
+_GC_THRESHOLD_WHILE_LOADING = 8192  # bytes
+
 
 def serve(*strips: "Strips", fast: bool = False) -> None:
     """Show the Adalight, AWA or TPM2 frames that come over USB, until Ctrl-C raises KeyboardInterrupt.
@@ -72,31 +74,48 @@ def listen(
     if sync not in (True, False):
         raise ValueError("sync must be True or False, not %r" % (sync,))
     run = _begin("listen", strips)
-    # The large buffer comes first, since loading the rest leaves the heap in small gaps.
-    from .net.udp import receive_buffer
+    with _CollectingOften():
+        # The large buffer comes first, while the heap is most likely to have a gap for it.
+        from .net.udp import receive_buffer
 
-    # isort: split
-    from .net.direct_run import DirectRun
-    from .net.listener import Listener
-    from .net.patch import Patch
-
+        # isort: split
+        from .net.direct_run import DirectRun
+        from .net.listener import Listener
+        from .net.patch import Patch
     pixels = DirectRun(run)
     Listener(pixels, Patch(pixels.shapes, universe, slots, start_channel), sync, receive_buffer).run()
 
 
+class _CollectingOften:
+    """A `with` block for imports, in which garbage is collected long before the heap is full.
+
+    An import makes garbage among the code that stays. If that is collected only at the end, much of what it frees
+    is in gaps that are too small to use.
+    """
+
+    def __enter__(self) -> None:
+        self._usual_threshold = gc.threshold()
+        gc.threshold(_GC_THRESHOLD_WHILE_LOADING)
+
+    def __exit__(self, *_: object) -> None:
+        gc.threshold(self._usual_threshold)
+
+
 def _serve(strips: "Sequence[Strips]", fast: bool) -> None:
-    from .serial.adalight import Adalight
-    from .serial.awa import Awa
-    from .serial.buffered_run import BufferedRun
-    from .serial.parser import Parser
-    from .serial.tpm2 import Tpm2
+    """Do the work of `serve`, which looks after Ctrl-C."""
+    with _CollectingOften():
+        from .serial.adalight import Adalight
+        from .serial.awa import Awa
+        from .serial.buffered_run import BufferedRun
+        from .serial.parser import Parser
+        from .serial.tpm2 import Tpm2
 
-    formats: "list[type[SerialFormat]]" = [Adalight, Awa, Tpm2]
-    if handover.answer:
-        from .serial.requests import Requests
+        formats: "list[type[SerialFormat]]" = [Adalight, Awa, Tpm2]
+        if handover.answer:
+            from .serial.requests import Requests
 
-        formats.append(Requests)
-    transport_class = _transport_class(fast)
+            formats.append(Requests)
+        transport_class = _transport_class(fast)
     run = BufferedRun(_begin("serve", strips))
     transport = transport_class()
     try:
@@ -106,6 +125,7 @@ def _serve(strips: "Sequence[Strips]", fast: bool) -> None:
 
 
 def _transport_class(fast: bool) -> "type[Transport]":
+    """Import and return the transport of the fast port, or else that of the REPL's port."""
     if fast:
         from .serial.fast_port import FastPort
 
