@@ -15,29 +15,36 @@ if TYPE_CHECKING:
 
 # A Pico W's smallest heap is this much less than a Pico's. A Pico 2 W's is assumed to be alike.
 _RADIO_BYTES = 42_000
-FAST_PORT_BYTES = 23_500  # The fast port's code, its two buffers and their views stay from power-on.
+# MicroPython never moves an object, so this much of a nearly full heap is in gaps that are too small to use.
+_GAP_BYTES = 11_000
+# More is lost by the time that effects load, after verify and a stream, and most of all beside a Parallel.
+_LATE_GAP_BYTES = 7_000
+_LATE_GAP_BYTES_WITH_PARALLEL = 22_000
+
+# The code of each feature, which stays once it is loaded.
 _LOADING_CODE_BYTES = 78_000  # This is load(), a Strip with its limiter, and MicroPython's own objects.
+_PARALLEL_CODE_BYTES = 13_000
+_SIXTEEN_BIT_CODE_BYTES = 11_000  # These chips have their own renderer, and their own kernels for drawing.
+_WHITE_CODE_BYTES = 4_000  # These are the kernels for white = "auto".
 _VERIFYING_CODE_BYTES = 6_000
 _SERVING_CODE_BYTES = 21_000
+FAST_PORT_BYTES = 23_500  # This includes the port's two buffers and their views.
+_LISTENING_CODE_BYTES = 56_000  # This includes the buffer for packets.
 _EFFECT_CODE_BYTES = 24_000
-# An effect is made last, when imports have left the heap in pieces. These allow for it to find a gap.
-_PARALLEL_GAPS_BYTES = 13_000
-_GAPS_A_16_BIT_PIXEL = 20
-_SPARE_BYTES = 11_000  # The table of names grows in large steps, and some gaps are too small to use.
-_LISTENING_CODE_BYTES = 60_000  # This is listen(), with its packets.
-_STRIP_BYTES = 3_100  # Each strip has its own tables and objects.
-_GAMMA_BYTES = 550  # A strip with a gamma has its own curve.
-_PARALLEL_CODE_BYTES = 22_000
-_PARALLEL_PIN_BYTES = 200  # Each pin has channel maps and expected register values.
-_BUFFERS = 3  # A strip has its pixels, the frame on the wire, and the next frame.
-_DITHER_BYTES = 3_500  # Dithering keeps two buffers that each last a 60th of a second.
-_WHITE_CODE_BYTES = 4_000  # These are the kernels for white = "auto".
-_SIXTEEN_BIT_BYTES = 11_000  # These chips have their own renderer, and their own kernels for drawing.
-_STREAM_BYTES_A_PIXEL = 1  # A stream needs this for channel maps and views, besides a byte for each channel.
-_PALETTE_SHADES = 256
-_DISTANCE_BYTES = 2
 _SHAPE_CODE_BYTES = 20_000  # This is Matrix, with its canvas and the small font.
 _PLAYER_CODE_BYTES = 20_000
+
+# What each strip takes.
+_STRIP_BYTES = 3_100  # Each strip has its own tables and objects.
+_GAMMA_BYTES = 550  # A strip with a gamma has its own curve.
+_DITHER_BYTES = 3_500  # Dithering keeps two buffers that each last a 60th of a second.
+_PARALLEL_PIN_BYTES = 200  # Each pin has channel maps and expected register values.
+_PALETTE_SHADES = 256  # An effect keeps a pixel's worth of levels for each of these.
+
+# What each pixel takes.
+_BUFFERS = 3  # A strip has its pixels, the frame on the wire, and the next frame.
+_STREAM_BYTES_A_PIXEL = 1  # This is for the channel maps of serve(), or the tables of listen()'s universes.
+_DISTANCE_BYTES = 2  # An effect that runs out from the middle keeps each pixel's distance from there.
 _SHAPE_BYTES_A_POINT = 2  # Each point of the grid holds its pixel's number.
 _SHAPE_BYTES_A_PIXEL = 4  # Effects keep each pixel's x and y.
 
@@ -62,22 +69,26 @@ def pixel_bytes(strips: Sequence[StripWiring]) -> int:
 
 
 def heap_needed(strips: Sequence[StripWiring], listens: bool = False, effects_beside: bool = False) -> int:
-    """Return the bytes of heap that these strips need to be verified, then streamed to, and then to play effects.
+    """Return the bytes of heap that these strips need in the most demanding of their uses.
 
-    Each step frees its buffers, but its code stays loaded. A board that `listens` to Wi-Fi may do that in place of
-    the last two steps. With `effects_beside`, its scenes play effects while it waits for a stream.
+    From a PC they are verified, then streamed to over USB, and then play effects. Each step frees its buffers, but
+    its code stays loaded. A board that `listens` to Wi-Fi does that in place of the last step, and from power-on.
+    With `effects_beside`, its scenes play effects while it waits for a stream.
     """
+    pixels = sum(strip.n for strip in strips)
     channels = max((strip.chip.channels for strip in strips), default=0)
-    stream_buffers = (channels + _STREAM_BYTES_A_PIXEL) * sum(strip.n for strip in strips)
     effects = _EFFECT_CODE_BYTES + _effect_bytes(strips)
-    effects += _PARALLEL_GAPS_BYTES * any(strip.lengths for strip in strips)
-    effects += _GAPS_A_16_BIT_PIXEL * max((strip.n for strip in strips if strip.chip.depth == 16), default=0)
+    any_stream = _STREAM_BYTES_A_PIXEL * pixels + effects * effects_beside
     # verify puts the pixels and the last frame aside. It does so for a Parallel only if there is space.
-    verifying = 2 * max((_frame_bytes(strip) for strip in strips if not strip.lengths), default=0)
-    stream_code = _LISTENING_CODE_BYTES if listens else _SERVING_CODE_BYTES
-    streaming = stream_code + stream_buffers + effects * effects_beside
-    largest_step = _VERIFYING_CODE_BYTES + max(verifying, streaming, _SERVING_CODE_BYTES + effects)
-    return _fixed_bytes(strips) + _shape_bytes(strips) + pixel_bytes(strips) + largest_step
+    saved_picture = 2 * max((_frame_bytes(strip) for strip in strips if not strip.lengths), default=0)
+    late_gaps = _LATE_GAP_BYTES_WITH_PARALLEL if any(strip.lengths for strip in strips) else _LATE_GAP_BYTES
+
+    verifying = _VERIFYING_CODE_BYTES + saved_picture
+    serving = _VERIFYING_CODE_BYTES + _SERVING_CODE_BYTES + any_stream + channels * pixels
+    playing = _VERIFYING_CODE_BYTES + _SERVING_CODE_BYTES + effects + late_gaps
+    listening = _LISTENING_CODE_BYTES + any_stream
+    loaded = _fixed_bytes(strips) + _shape_bytes(strips) + pixel_bytes(strips)
+    return loaded + max(verifying, serving, listening if listens else playing) + _GAP_BYTES
 
 
 def scene_bytes(strips: Sequence[StripWiring], fades: bool) -> int:
@@ -117,8 +128,8 @@ def _shape_bytes(strips: Sequence[StripWiring]) -> int:
 def _fixed_bytes(strips: Sequence[StripWiring]) -> int:
     """Return the bytes of heap that do not depend on the strips' lengths."""
     parallel_pins = sum(len(strip.lengths) for strip in strips)
-    code = _LOADING_CODE_BYTES + _SPARE_BYTES + _PARALLEL_CODE_BYTES * bool(parallel_pins)
+    code = _LOADING_CODE_BYTES + _PARALLEL_CODE_BYTES * bool(parallel_pins)
     code += _WHITE_CODE_BYTES * any("white" in strip.options for strip in strips)
-    code += _SIXTEEN_BIT_BYTES * any(strip.chip.depth == 16 for strip in strips)
+    code += _SIXTEEN_BIT_CODE_BYTES * any(strip.chip.depth == 16 for strip in strips)
     curves = _GAMMA_BYTES * sum("gamma" in strip.options for strip in strips)
     return code + curves + _STRIP_BYTES * len(strips) + _PARALLEL_PIN_BYTES * parallel_pins

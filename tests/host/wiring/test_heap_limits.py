@@ -40,6 +40,12 @@ def largest(board, chip, places, **more):
     return wiring(n)
 
 
+def shrink_heap(board, wiring):
+    """Leave the board only as much heap as the estimate counts on."""
+    spare = f"gc.mem_free() + gc.mem_alloc() - {heap.heap_available(wiring.board)}"
+    board.run(f"import gc\ngc.collect()\nballast = bytearray(max(0, {spare}))")
+
+
 def edges_recorded(pico, strip):
     """Return how many edges the monitor's first window holds for the strip's last pin. It must be full, or hold all."""
     trial = trials_for(strip)[-1]
@@ -60,9 +66,9 @@ def edges_recorded(pico, strip):
 )
 def test_a_wiring_at_the_limit_runs(board, chip, places):
     wiring = largest(board, chip, places)
-    last, room = wiring.strips[-1], heap.heap_available(wiring.board)
+    last = wiring.strips[-1]
     with EmulatedBoard() as pico:
-        pico.run(f"import gc\ngc.collect()\nballast = bytearray(gc.mem_free() + gc.mem_alloc() - {room})")
+        shrink_heap(pico, wiring)
         verification.load_strips(pico, wiring)
 
         assert edges_recorded(pico, last) > 2000  # a window worth having
@@ -88,6 +94,7 @@ def test_a_wiring_at_the_limit_listens():
     wifi = {"network": pico_w.NETWORK}
     wiring = largest("pico_w", "ws2812b", [{"pin": pin} for pin in range(7)], stream="wifi", wifi=wifi)
     with pico_w.flashed(wiring) as board:
+        shrink_heap(board, wiring)
         board.start("import pixelwire.startup\npixelwire.startup.play()")
         while not board.access_point.radio.joined:
             board.poll(0.1)

@@ -358,6 +358,12 @@ def test_a_slip_that_keeps_the_part_number_gets_a_guess(typed, meant):
         one_strip(typed, 2, 1)
 
 
+@pytest.mark.parametrize("place", ["pin = 2\nn = 3840", 'pins = "0-7"\nn = 300'])
+def test_a_large_wifi_wiring_that_a_release_took_gets_no_heap_warning(read, place):
+    wiring = read(f'{W}stream = "wifi"\n[wifi]\nnetwork = "a"\n[strips.a]\nchip = "ws2812b"\n{place}')
+    assert [each for each in wiring.warnings if "heap" in each] == []
+
+
 @pytest.mark.parametrize(
     ("board", "n", "heap_bytes"), [("pico", 7000, "231,000"), ("pico_w", 4000, "189,000")]
 )
