@@ -17,9 +17,8 @@ if TYPE_CHECKING:
 _RADIO_BYTES = 42_000
 # MicroPython never moves an object, so this much of a nearly full heap is in gaps that are too small to use.
 _GAP_BYTES = 11_000
-# More is lost by the time that effects load, after verify and a stream, and most of all beside a Parallel.
-_LATE_GAP_BYTES = 7_000
-_LATE_GAP_BYTES_WITH_PARALLEL = 22_000
+# Beside a Parallel, this much more is lost by the time that effects load after verify and a stream.
+_PARALLEL_GAP_BYTES = 22_000
 
 # The code of each feature, which stays once it is loaded.
 _LOADING_CODE_BYTES = 78_000  # This is load(), a Strip with its limiter, and MicroPython's own objects.
@@ -81,11 +80,11 @@ def heap_needed(strips: Sequence[StripWiring], listens: bool = False, effects_be
     any_stream = _STREAM_BYTES_A_PIXEL * pixels + effects * effects_beside
     # verify puts the pixels and the last frame aside. It does so for a Parallel only if there is space.
     saved_picture = 2 * max((_frame_bytes(strip) for strip in strips if not strip.lengths), default=0)
-    late_gaps = _LATE_GAP_BYTES_WITH_PARALLEL if any(strip.lengths for strip in strips) else _LATE_GAP_BYTES
+    has_parallel = any(strip.lengths for strip in strips)
 
     verifying = _VERIFYING_CODE_BYTES + saved_picture
     serving = _VERIFYING_CODE_BYTES + _SERVING_CODE_BYTES + any_stream + channels * pixels
-    playing = _VERIFYING_CODE_BYTES + _SERVING_CODE_BYTES + effects + late_gaps
+    playing = _VERIFYING_CODE_BYTES + _SERVING_CODE_BYTES + effects + _PARALLEL_GAP_BYTES * has_parallel
     listening = _LISTENING_CODE_BYTES + any_stream
     loaded = _fixed_bytes(strips) + _shape_bytes(strips) + pixel_bytes(strips)
     return loaded + max(verifying, serving, listening if listens else playing) + _GAP_BYTES
