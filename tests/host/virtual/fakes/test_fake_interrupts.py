@@ -1,4 +1,4 @@
-"""Timers, scheduled callbacks, locks and the second core. What one core can show also runs on stock MicroPython."""
+"""Timers, scheduled callbacks, locks and the second core. They are held to stock MicroPython too."""
 
 import pytest
 
@@ -10,12 +10,6 @@ IMPORTS = "import _thread, machine, micropython, time\nfrom machine import Timer
 def hard_timers(pico):
     if pico.eval("__import__('sys').implementation.version[:2]") < (1, 27):
         pytest.skip("this MicroPython has no hard timers")
-
-
-@pytest.fixture
-def two_cores(pico):
-    if pico.kind != "simulated":
-        pytest.skip("the emulated board has one core")
 
 
 def test_a_lock_is_taken_once(pico):
@@ -78,20 +72,24 @@ def test_an_error_in_a_callback_is_printed_and_the_program_goes_on(pico):
     assert output.endswith("on\n")
 
 
-def test_the_second_core_runs_beside_the_first_and_shares_a_lock(pico, two_cores):
-    pico.run(f"""{IMPORTS}seen, lock = [], _thread.allocate_lock()
+def test_the_second_core_runs_beside_the_first_and_shares_a_lock(two_cores):
+    two_cores.run(f"""{IMPORTS}seen, lock = [], _thread.allocate_lock()
 def work(ms):
     for _ in range(2):
         time.sleep_ms(ms)
         with lock:
-            seen.append((_thread.get_ident(), time.ticks_ms()))
-            time.sleep_ms(3)
-_thread.start_new_thread(work, (10,))
-work(11)""")
-    assert pico.eval("seen") == [(2, 10), (1, 13), (2, 23), (1, 27)]
+            seen.append((_thread.get_ident(), time.ticks_diff(time.ticks_ms(), began)))
+            time.sleep_ms(30)
+began = time.ticks_ms()
+_thread.start_new_thread(work, (100,))
+work(110)""")
+    cores, times_ms = zip(*two_cores.eval("seen"), strict=True)
+    assert cores == (2, 1, 2, 1)
+    assert times_ms == pytest.approx((100, 130, 230, 270), abs=3)
 
 
-def test_the_second_core_outlives_the_program_until_a_soft_reset(pico, two_cores):
+def test_the_second_core_outlives_the_program_until_a_soft_reset(two_cores):
+    pico = two_cores
     spinner = f"""{IMPORTS}turns = 0
 def spin():
     global turns
@@ -99,10 +97,11 @@ def spin():
         turns += 1
 _thread.start_new_thread(spin, ())"""
     pico.run(spinner)
-    pico.sleep(0.002)
+    pico.run("time.sleep_ms(2)")
     assert pico.eval("turns") > 100
     assert pico.run_for("while True:\n    pass", 0.002) == ""
     with pytest.raises(Exception, match="core1 in use"):
         pico.run(spinner)
-    pico.soft_reset()
+    soft_reset = pico.soft_reset if pico.kind == "simulated" else pico.restart
+    soft_reset()
     pico.run(spinner)
