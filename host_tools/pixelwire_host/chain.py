@@ -110,7 +110,10 @@ class Chain(ABC):
 
     @property
     def mean(self) -> Sequence[Sequence[float]]:
-        """The same as `pixels`, except that a dithered strip gives the levels in between, which the eye sees."""
+        """The same as `pixels`, except that a dithered strip gives the levels in between, which the eye sees.
+
+        Only a virtual board sees every frame of the dithering. On a physical board this is just `pixels`.
+        """
         return self.pixels
 
     @property

@@ -37,11 +37,11 @@ ws = { chip = "ws2812b", pin = 3, n = 8 }
 def test_flash_completes_a_board_and_every_driver_verifies(cli):
     """The board starts with most of the library, since copying all of it would take the emulator many minutes."""
     Path("pixelwire.toml").write_text(EVERY_DRIVER)
-    with powered_on(image_with_library(lacking="effects")) as emulator:
+    with powered_on(image_with_library(lacking="flames")) as emulator:
         flashed = cli("flash", "--port", emulator.port)
         assert flashed.code == 0, flashed
         assert "PASSED" in flashed.out
-        assert "effects.mpy" in flashed.out
+        assert "flames.mpy" in flashed.out
 
 
 def test_an_image_darkens_its_strips_within_100_ms_of_power_on(cli):
@@ -106,6 +106,7 @@ for s in strips:
     ],
     ids=["Strip", "DM412", "keep-alive", "NeoPixel"],
 )
+@pytest.mark.sample("*")
 def test_both_cores_show_at_once_and_no_frame_is_damaged(pico2, chip, making, pins):
     """Each core counts in one end's red. The cores truly run at once, so a frame may catch any mix of the counts."""
     middle = colours(18)

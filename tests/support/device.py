@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from pixelwire_host.errors import DeviceError
+from pixelwire_host.flashing.install import unload
 
 ROOT = Path(__file__).parents[2]
 PRELUDE = "import machine, time\nfrom pixelwire import Strip\n"
@@ -57,9 +58,11 @@ def skip_on_an_rp2350(pico):
 
 
 def clear_heap(pico):
-    """Give an emulated board a whole heap, without the modules that earlier tests loaded."""
+    """Free the heap of a board that tests share from the modules that earlier tests loaded."""
     if pico.kind == "emulated":
         pico.soft_reset()
+    elif pico.kind == "physical":  # A reset would run its owner's boot.py.
+        unload(pico)
 
 
 def colours(n, seed=1, channels=3, top=255):

@@ -47,7 +47,8 @@ def test_the_receiver_catches_other_bytes(pico, part):
     chain = pico.attach(Chip("mine", **FACTS), pin=2, n=2)
     other = FACTS | {part: bytes(len(FACTS[part]))}
     pico.run(f"{IMPORTS}s = Strip(Chip('mine', **{other}), 2, 2); s.show(); s.wait()")
-    assert [(each.rule, each.severity) for each in chain.violations] == [(part, "error")]
+    frames = 2 if pico.kind == "physical" else 1  # The monitor has the frame sent twice.
+    assert [(each.rule, each.severity) for each in chain.violations] == [(part, "error")] * frames
 
 
 @pytest.mark.no_pins

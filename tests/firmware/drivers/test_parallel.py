@@ -356,6 +356,7 @@ def test_busy_lasts_until_the_longest_strip_has_latched(pico):
     leds.assert_shows([1] * 100)
 
 
+@pytest.mark.virtual
 def test_a_newer_strip_on_one_of_its_pins_closes_it(pico):
     leds = pico.attach("ws2812b", 3, 2)
     pico.run(f"""{PRELUDE}first = Parallel('ws2812b', [2, 3], 2); wall = Parallel('ws2812b', [3, 2], 2)

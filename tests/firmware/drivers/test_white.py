@@ -54,7 +54,11 @@ def test_the_drop_in_and_a_clocked_strip_move_white_too(pico):
 @pytest.mark.sample("dithered")
 @pytest.mark.parametrize(
     ("chip", "top", "dither", "tolerance"),
-    [("sk6812_rgbw", 255, False, 1), ("ucs8904", 65535, False, 2), ("sk6812_rgbw", 255, True, 0.13)],
+    [
+        ("sk6812_rgbw", 255, False, 1),
+        ("ucs8904", 65535, False, 2),
+        pytest.param("sk6812_rgbw", 255, True, 0.13, marks=pytest.mark.virtual),
+    ],
     ids=["bytes", "wide", "dithered"],
 )
 def test_light_is_moved_after_gamma_and_before_the_balance(pico, chip, top, dither, tolerance):
@@ -99,6 +103,7 @@ def test_it_is_loaded_only_when_used_and_refused_without_a_white_led(pico):
 
 @pytest.mark.sample("ws2805*")
 @pytest.mark.parametrize(("chip", "by"), [("ws2805", 1), ("sm16825", 257)])
+@pytest.mark.virtual
 def test_a_stream_is_moved_too_and_turns_the_cold_white_off(pico, chip, by):
     chain = pico.attach(chip, 2, 3)
     serve(pico, f"[Strip('{chip}', 2, 3, white='auto')]; strips[0].fill((0, 0, 0, 9, 9))")

@@ -10,6 +10,7 @@ from pixelwire.driver import sender_of
 
 
 @pytest.mark.parametrize("driver", ["Strip('ws2812b', 2, 1)", "Parallel('ws2812b', [2, 3], 1)"])
+@pytest.mark.virtual
 def test_commit_sends_the_pixels_as_they_were_prepared_and_only_once(pico, driver):
     leds = pico.attach("ws2812b", 2, 1)
     pico.run(f"{START}s = {driver}; sender = sender_of(s); s.fill(1)")
@@ -30,6 +31,7 @@ def test_a_prepared_frame_is_given_up_if_anything_else_uses_the_output(pico, bet
     assert pico.eval("prepared, sender.commit()") == (True, False)
 
 
+@pytest.mark.virtual
 def test_a_show_during_borrow_follows_it_and_nobody_else_gets_in(pico):
     leds = pico.attach("ws2812b", 2, 1)
     pico.run(f"""{START}s = Strip('ws2812b', 2, 1); sender = sender_of(s)

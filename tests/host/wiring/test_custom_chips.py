@@ -137,6 +137,7 @@ def test_it_passes_verify(wire, cli, keys, strip):
     assert (done.code, "PASSED" in done.out) == (0, True), done
 
 
+@pytest.mark.virtual
 def test_a_board_blanks_it_at_power_on_and_knows_its_name(wire, pico):
     wiring, leds = wire(SLOW), pico.attach("mine", 2, 2)
     store_wiring(pico, wiring)

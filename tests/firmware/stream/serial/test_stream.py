@@ -145,6 +145,7 @@ except MemoryError:
     assert leds.pixels == pixels[2100:]
 
 
+@pytest.mark.virtual
 def test_a_frame_with_white_is_dropped_if_the_heap_has_no_room_for_it(pico):
     leds = pico.attach("dual_din", 2, 200)
     serve(
@@ -250,6 +251,7 @@ def test_white_goes_off_on_a_strip_that_only_a_later_frame_reaches(pico):
 
 
 @pytest.mark.parametrize("segment", ["", ".segment(reverse=True)"])
+@pytest.mark.virtual
 def test_a_short_rgb_frame_leaves_the_rest_of_an_rgbw_strip(pico, segment):
     leds, lit = pico.attach("sk6812_rgbw", 2, 4), (1, 2, 3, 200)
     serve(pico, f"Strip('sk6812_rgbw', 2, 4){segment}\nstrips.fill({lit})")
