@@ -34,13 +34,30 @@ __all__ = (
     "scenes",
 )
 
-# A driver is many modules. Collecting after this many bytes of garbage makes them load close together, which leaves
-# the rest of the heap in one piece for large frame buffers.
-_GC_THRESHOLD_WHILE_LOADING = 16384
+_GC_THRESHOLD_WHILE_LOADING = 16384  # A driver is many modules, which this keeps close together.
 _DRIVERS = ("Strip", "Parallel", "ClockedStrip", "DM412", "NeoPixel")
 
 if sys.implementation.name == "micropython" and sys.implementation.version[:2] < (1, 24):
     raise ImportError("pixelwire needs MicroPython 1.24 or later: `pixelwire flash` installs it")
+
+
+class CompactHeap:
+    """A `with` block in which garbage is collected after every `threshold` bytes. It is for pixelwire's own use.
+
+    MicroPython never moves an object, and usually collects only when the heap is full. Whatever an import or a set-up
+    keeps then lies strewn among its garbage, and cuts the free heap into gaps that are too small for a frame buffer.
+    """
+
+    def __init__(self, threshold: int) -> None:
+        self._threshold = threshold
+
+    def __enter__(self) -> None:
+        self._usual_threshold = gc.threshold()
+        gc.threshold(self._threshold)
+
+    def __exit__(self, *_: object) -> None:
+        gc.threshold(self._usual_threshold)
+
 
 TYPE_CHECKING: bool = False  # annotated, or Jedi would take the block below for dead code
 if TYPE_CHECKING:
@@ -62,12 +79,8 @@ else:  # hidden, so that a type checker still reports a misspelt name
         """Return one of the package's public names or modules, which is imported if this is its first use."""
         if name not in _DRIVERS:  # Some of these also run on a PC, whose `gc` has no threshold.
             return _import(name)
-        usual_threshold = gc.threshold()
-        try:
-            gc.threshold(_GC_THRESHOLD_WHILE_LOADING)
+        with CompactHeap(_GC_THRESHOLD_WHILE_LOADING):
             return _import(name)
-        finally:
-            gc.threshold(usual_threshold)
 
     def _import(name: str) -> object:
         """Import and return one of the package's public names, or one of its modules.

@@ -3,7 +3,7 @@
 import gc
 import json
 
-from . import chips
+from . import CompactHeap, chips
 
 TYPE_CHECKING: bool = False  # It is annotated, or Jedi would take the block below for dead code.
 if TYPE_CHECKING:
@@ -31,8 +31,7 @@ OWN_EFFECTS_FOLDER = "/.pixelwire-effects"  # `flash` keeps here the modules tha
 VERSION = 3
 LEAST_FOR_USB_HZ = 52_800_000  # The system clock must be 10% faster than USB's own.
 _USUAL_HZ = 120_000_000
-# While a Parallel loads, garbage is collected after every so many bytes, so that its modules lie close together.
-# With 24 x 512 pixels, that leaves 39 kB of the heap in one piece, and not 13 kB (emulated).
+# Loading 24 x 512 pixels with this threshold leaves 39 kB of the heap in one piece, and not 13 kB (emulated).
 _GC_THRESHOLD_FOR_PARALLEL = 8192
 
 _made: "dict[str, tuple[Entry, AnyDriver]]" = {}  # Each strip is kept by name, with the entry it was made from.
@@ -85,13 +84,11 @@ def load(wiring: "StoredWiring | None" = None) -> "dict[str, AnyDriver]":
     """
     stored = not wiring
     wiring = wiring or read()
-    usual_threshold = gc.threshold()
-    try:
-        if any([is_parallel(entry) for entry in wiring["strips"]]):
-            gc.threshold(_GC_THRESHOLD_FOR_PARALLEL)
-        return _load(wiring["strips"], safe_clock(wiring) if stored else wiring["freq"])
-    finally:
-        gc.threshold(usual_threshold)
+    entries, clock_hz = wiring["strips"], safe_clock(wiring) if stored else wiring["freq"]
+    if any([is_parallel(entry) for entry in entries]):
+        with CompactHeap(_GC_THRESHOLD_FOR_PARALLEL):
+            return _load(entries, clock_hz)
+    return _load(entries, clock_hz)
 
 
 def _load(entries: "list[Entry]", clock_hz: int) -> "dict[str, AnyDriver]":

@@ -1,10 +1,8 @@
 """The driver for single-wire strips on many pins at once. chips/parallel.py says how its frame is laid out."""
 
-import gc
-
 from pixelwire_pio import parallel, single_wire, timing
 
-from . import chips
+from . import CompactHeap, chips
 from .chips.parallel import SLOTS, WORD_BYTES, Arrangement
 from .driver import Driver, fixed, renderer_for
 from .hardware import lockstep  # noqa: F401  (It is loaded now, so that it cannot split the heap's large gaps.)
@@ -23,7 +21,7 @@ if TYPE_CHECKING:
     from .pixels.segment import Segment
     from .render.renderer import Renderer
 
-_GC_THRESHOLD_BYTES = 4096
+_GC_THRESHOLD_WHILE_SETTING_UP = 4096
 
 
 class Parallel(Driver):
@@ -80,7 +78,7 @@ class Parallel(Driver):
         invert: bool = False,
         skip: int = 0,
     ) -> None:
-        with _TidyHeap():
+        with CompactHeap(_GC_THRESHOLD_WHILE_SETTING_UP):
             spec = chips.get(chip)
             arrangement = Arrangement(spec, _gpio_numbers(pins), n, skip)
             gpios = tuple(arrangement.pins)
@@ -186,21 +184,6 @@ def _plan(arrangement: Arrangement, clock_hz: int, header: bytes, invert: bool) 
         repeat_ns=repeat_ns,
         buffers=arrangement.frame_buffers,
     )
-
-
-class _TidyHeap:
-    """Within this context, garbage is collected often.
-
-    MicroPython never moves an object. Without this, the set-up's small lasting objects would lie strewn among its
-    garbage, and would split the free heap that the large buffers and the rest of the program need.
-    """
-
-    def __enter__(self) -> None:
-        self._usual_threshold = gc.threshold()
-        gc.threshold(_GC_THRESHOLD_BYTES)
-
-    def __exit__(self, *_: object) -> None:
-        gc.threshold(self._usual_threshold)
 
 
 def _gpio_numbers(pins: "Iterable[int | Pin]") -> "list[int]":

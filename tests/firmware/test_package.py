@@ -15,6 +15,17 @@ def board(new_board):
         yield board
 
 
+@pytest.mark.no_pins
+@pytest.mark.stock
+def test_a_programs_own_gc_threshold_is_restored_even_after_an_error(pico):
+    pico.run("import gc\ngc.threshold(64_000)\nfrom pixelwire import Parallel")
+    try:
+        refuses(pico, "Parallel('ws2812b', [2, 2], 1)", "ValueError")
+        assert pico.eval("gc.threshold()") == 64_000
+    finally:
+        pico.run("gc.threshold(-1)")
+
+
 def test_every_module_is_listed_in_the_packages_getattr(board):
     """Without its two lines in pixelwire/__init__.py, `from pixelwire import module` fails on MicroPython."""
     for module in pkgutil.iter_modules(pixelwire.__path__):

@@ -110,9 +110,8 @@ def sample_noise(shades: object, heights: object, xs: object, ys: object, terms:
             place = term[2] + y * term[4]
             row = (place >> 16) * _ROW
             down = (place >> 4) & 4095
-            down = (
-                ((down * down) >> 12) * (12288 - 2 * down)
-            ) >> 12  # It is eased by 3t^2 - 2t^3, in 4096ths.
+            # It is eased by 3t^2 - 2t^3, in 4096ths.
+            down = (((down * down) >> 12) * (12288 - 2 * down)) >> 12
         place = origin + x * step
         if (place >> 16) != last_column:  # Neighbours in one cell share the shades at its two sides.
             last_column = place >> 16

@@ -68,9 +68,8 @@ class EffectLook(Look):
             advance(self._effect, elapsed_ms)
         except StopIteration:
             self._effect, self._has_ended = None, True
-        except (
-            KeyboardInterrupt
-        ):  # Every tool sends Ctrl-C. It ends a generator for good, so a new one is made.
+        except KeyboardInterrupt:
+            # Every tool sends Ctrl-C. It ends a generator for good, so the next call makes a new one.
             self._effect = None
             raise
         return True

@@ -16,9 +16,8 @@ if TYPE_CHECKING:
     from .looks import LookTable
 
 _REFRESH_MS = 1000  # A still picture is sent again this often, for LEDs whose supply comes on late.
-_WIRE_WAIT_US = (
-    8000  # A frame waits this long for the one before, which a garbage collection may have delayed.
-)
+# A frame waits this long for the one before, which a garbage collection may have delayed.
+_WIRE_WAIT_US = 8000
 
 
 class Layer:

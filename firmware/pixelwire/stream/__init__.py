@@ -14,6 +14,7 @@ This file imports no hardware until it is used, so that the PC can import net/pa
 
 import gc
 
+from .. import CompactHeap
 from .handover import handover
 from .statistics import Counts, counts
 
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 __all__ = ("Counts", "counts", "listen", "serve")
 
-_GC_THRESHOLD_WHILE_LOADING = 8192  # bytes
+_GC_THRESHOLD_WHILE_LOADING = 8192
 
 
 def serve(*strips: "Strips", fast: bool = False) -> None:
@@ -74,7 +75,7 @@ def listen(
     if sync not in (True, False):
         raise ValueError("sync must be True or False, not %r" % (sync,))
     run = _begin("listen", strips)
-    with _CollectingOften():
+    with CompactHeap(_GC_THRESHOLD_WHILE_LOADING):
         # The large buffer comes first, while the heap is most likely to have a gap for it.
         from .net.udp import receive_buffer
 
@@ -86,24 +87,9 @@ def listen(
     Listener(pixels, Patch(pixels.shapes, universe, slots, start_channel), sync, receive_buffer).run()
 
 
-class _CollectingOften:
-    """A `with` block for imports, in which garbage is collected long before the heap is full.
-
-    An import makes garbage among the code that stays. If that is collected only at the end, much of what it frees
-    is in gaps that are too small to use.
-    """
-
-    def __enter__(self) -> None:
-        self._usual_threshold = gc.threshold()
-        gc.threshold(_GC_THRESHOLD_WHILE_LOADING)
-
-    def __exit__(self, *_: object) -> None:
-        gc.threshold(self._usual_threshold)
-
-
 def _serve(strips: "Sequence[Strips]", fast: bool) -> None:
     """Do the work of `serve`, which looks after Ctrl-C."""
-    with _CollectingOften():
+    with CompactHeap(_GC_THRESHOLD_WHILE_LOADING):
         from .serial.adalight import Adalight
         from .serial.awa import Awa
         from .serial.buffered_run import BufferedRun
