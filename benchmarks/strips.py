@@ -48,10 +48,14 @@ def memory(board: EmulatedBoard) -> None:
     board.run(
         "import gc\ndef used():\n    gc.collect()\n    return gc.mem_alloc()\nfrom pixelwire import Strip"
     )
-    board.run("s = Strip('sm16712p', 2, 8); s = Strip('sm16712p', 2, 4)")
-    small = board.eval("used()")
-    board.run(f"s = Strip('sm16712p', 2, {N + 4})")
-    each = (board.eval("used()") - small) / N
+
+    def heap_with(n: int) -> int:
+        board.run(f"s = Strip('sm16712p', 2, {n})")
+        return int(board.eval("used()"))
+
+    # The collector keeps any garbage that a stray word points to, so the least of three tries is the true figure.
+    small, large = zip(*[(heap_with(4), heap_with(N + 4)) for _ in range(3)], strict=True)
+    each = (min(large) - min(small)) / N
     report("heap: a pixel", f"{each:.1f} bytes", "at most 10", each <= 10)
 
 
