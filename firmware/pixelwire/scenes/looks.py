@@ -51,18 +51,22 @@ class EffectLook(Look):
         self._effect: "Effect | None" = None
         self._has_ended = False
         self._waited_ms = 0
+        self._lack_of_room: "Exception | None" = None  # This is the last try's error, while the effect waits.
 
     def draw(self, elapsed_ms: int) -> bool:
         """Move the effect on by that much time. Return False if it drew nothing, having ended or not yet begun."""
         if self._has_ended:
             return False
         if self._effect is None:
+            self._lack_of_room = None
             try:
                 self._effect = self._new_effect()
-            except (MemoryError, RuntimeError):  # A full stack raises RuntimeError.
+            except (MemoryError, RuntimeError) as error:
                 self._waited_ms += elapsed_ms
-                if self._waited_ms > _LONGEST_WAIT_FOR_ROOM_MS:
+                is_lack_of_room = isinstance(error, MemoryError) or "recursion" in str(error)
+                if not is_lack_of_room or self._waited_ms > _LONGEST_WAIT_FOR_ROOM_MS:
                     raise
+                self._lack_of_room = error
                 return False
         try:
             advance(self._effect, elapsed_ms)
@@ -73,6 +77,11 @@ class EffectLook(Look):
             self._effect = None
             raise
         return True
+
+    def close(self) -> None:
+        """Say why the effect was never seen, if its scene has ended while it waited for room."""
+        if self._lack_of_room:
+            print("The effect %s never started: %r" % (self._table["effect"], self._lack_of_room))
 
     def _new_effect(self) -> "Effect":
         """Call the effect's function with the stored options."""

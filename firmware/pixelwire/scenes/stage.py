@@ -61,11 +61,9 @@ class Layer:
         for entry in self._looks[:]:
             look, numbers = entry
             try:
-                if not look.draw(elapsed_ms):
+                if entry not in self._looks or not look.draw(elapsed_ms):
                     continue
             except Exception as error:
-                self._looks.remove(entry)
-                look.close()
                 self._give_up(numbers, error)
             for number in numbers:
                 changed[number] = True
@@ -79,7 +77,11 @@ class Layer:
             self._give_up(numbers, error)
 
     def _give_up(self, numbers: "list[int]", error: Exception) -> None:
-        """Report a look that has failed, and darken its canvases. The rest of the scene goes on."""
+        """Report a look that has failed, end it on all its canvases, and darken them. The rest of the scene goes on."""
+        for entry in self._looks[:]:
+            if entry[1] is numbers:
+                self._looks.remove(entry)
+                entry[0].close()
         names = ", ".join([self._names[number] for number in numbers])
         print("In the scene '%s', the look of %s has ended with this error:" % (self._scene_name, names))
         sys.print_exception(error)

@@ -168,12 +168,29 @@ def test_a_users_effect_plays_and_its_error_ends_only_that_look():
 def test_an_effect_that_finds_no_room_to_be_made_is_tried_for_3_s(failures, shown, reports):
     Path("mine.py").write_text(
         "tries = []\ndef blue(strip, failures):\n    tries.append(1)\n    if len(tries) <= failures:\n"
-        "        raise (MemoryError, RuntimeError)[len(tries) % 2]('no room')\n"
+        "        raise (MemoryError, RuntimeError)[len(tries) % 2]('no room for recursion')\n"
         "    strip.fill(0xFF)\n    return iter([strip])\n"
     )
     with board_with(f'{PORCH}[scenes.a]\neffect = "mine.blue"\nfailures = {failures}') as board:
         printed = board.run(START + "\nimport time\ntime.sleep(3.2)")
         assert (after(board, 0), printed.count("Error: no room")) == (shown, reports)
+
+
+def test_a_users_own_runtime_error_is_reported_at_once_and_only_once_for_all_strips():
+    Path("mine.py").write_text(
+        "def broken(strip):\n    raise RuntimeError('sensor missing')\n    return [strip]\n"
+    )
+    with board_with(f'{PORCH}{LAMPS}[scenes.a]\neffect = "mine.broken"') as board:
+        printed = board.run(START + "\nimport time\ntime.sleep(0.2)")
+    assert printed.count("RuntimeError: sensor missing") == printed.count("look of porch, lamps") == 1
+
+
+def test_a_scene_that_ends_while_its_effect_waits_for_room_says_so():
+    Path("mine.py").write_text("def large(strip):\n    raise MemoryError('too large')\n    return [strip]\n")
+    scenes = '[scenes.a]\nseconds = 0.2\neffect = "mine.large"\n[scenes.b]\ncolour = "red"'
+    with board_with(PORCH + scenes) as board:
+        printed = board.run(START + "\nimport time\ntime.sleep(0.4)")
+    assert printed == "The effect mine.large never started: MemoryError('too large')\n"
 
 
 def test_a_users_effect_draws_by_x_and_y_during_a_fade_too():
