@@ -5,6 +5,8 @@ from time import ticks_add, ticks_diff, ticks_ms, ticks_us
 from machine import Timer
 from micropython import const, stack_use
 
+from ..hardware.registers import STACK_BYTES
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -12,8 +14,8 @@ if TYPE_CHECKING:
 _SECOND_US = const(1_000_000)
 _SHORTEST_REST_US = const(1000)
 
-# A tick runs on top of whatever the main program is doing, so the two share the heap and 7,936 bytes of stack.
-_MOST_STACK_IN_USE = const(4200)  # A frame of a cross-fade needs up to 3,500 bytes more (emulated).
+# A tick runs on top of whatever the main program is doing, so the two share the heap and the stack.
+_MOST_STACK_IN_USE = STACK_BYTES - 3736  # A frame of a cross-fade needs up to 3,500 bytes (emulated).
 _FRAMES_WORTH_OF_HEAP = [0] * 64  # A copy of this takes 256 bytes, which is about what a frame needs.
 _RETRY_US = const(20_000)
 _MOST_RETRIES = const(150)

@@ -34,6 +34,8 @@ VREG = _by_mcu(0x40064000, 0)  # VREG_AND_CHIP_RESET_BASE
 RATED_HZ = _by_mcu(133_000_000, 150_000_000)
 # This is the minor version of the oldest MicroPython that works. 1.24 cannot load a program into a third PIO block.
 OLDEST_MICROPYTHON = _by_mcu(24, 28)
+# This is what MicroPython lets core 0 use of the stack that its linker script, memmap_mp_*.ld, lays out.
+STACK_BYTES = _by_mcu(7936, 12032)
 
 GPIO_COUNT = const(30)  # The further pins of an RP2350B are not supported.
 VREG_VSEL = const(0xF0)
