@@ -20,7 +20,7 @@ from pixelwire_host.wiring import STORED_PATH, Wiring, one_strip, read_wiring
 
 N, FRAME_MS = 1000, 25
 _SPIN_MS = 250
-_TIMED_FRAMES = 8  # These are the spin's last, since its garbage collection delays the first.
+_TIMED_FRAMES = 30  # The player collects garbage twice in this many, which delays a frame each time.
 # One wire carries 1,000 pixels only 33 times a second, so they are on two.
 _STRIPS = "".join(f'[strips.gp{pin}]\nchip = "ws2812b"\npin = {pin}\nn = {N // 2}\n' for pin in (2, 3))
 # Each clip has so many frames, with so many colours at random places. Noise is the most work to read.
@@ -53,9 +53,10 @@ def rows() -> None:
         for name in _CLIPS:
             board.run(f"player.scene = {name!r}; time.sleep_ms(150)")
             share = 1 - board.eval("spin()") / unhindered
-            starts_ns = [frame.start_ns for frame in chains[0].frames[-_TIMED_FRAMES:]]
-            rate = 1e9 * (len(starts_ns) - 1) / (starts_ns[-1] - starts_ns[0])
-            figure = f"{share:.0%} of the CPU, {rate:.1f} frames/s"
+            board.run(f"time.sleep_ms({_TIMED_FRAMES * FRAME_MS})")
+            gaps_ms = np.diff([frame.start_ns for frame in chains[0].frames])[-_TIMED_FRAMES:] / 1e6
+            rate = 1000 / gaps_ms.mean()
+            figure = f"{share:.0%} of the CPU, {rate:.1f} frames/s, gaps to {gaps_ms.max():.0f} ms"
             report(f"clip of {N}: {name}", figure, "<= 50%, 40", share <= 0.5 and rate >= 39)
             heaps.append(board.eval("heap()"))
         growth = heaps[1] - heaps[0]
