@@ -55,7 +55,8 @@ class CompactHeap:
         self._usual_threshold = gc.threshold()
         gc.threshold(self._threshold)
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, _error: object, _traceback: object) -> None:
+        # The arguments are named because `*_` would allocate a tuple, which fails after a MemoryError.
         gc.threshold(self._usual_threshold)
 
 

@@ -121,7 +121,7 @@ def play() -> None:
     player = None
     try:
         if wiring.get("stream") is True:
-            micropython.kbd_intr(-1)  # Frames may be coming already, and their byte 3 must not act as Ctrl-C.
+            micropython.kbd_intr(-1)  # Frames may be coming already, and a level of 3 must not act as Ctrl-C.
         strips = config.load()
         if "scenes" in wiring:
             from . import scenes

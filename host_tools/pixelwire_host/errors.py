@@ -16,6 +16,10 @@ class LinkError(PixelwireError):
     """The board cannot be reached, or stopped answering."""
 
 
+class NoRoomError(PixelwireError):
+    """The files do not fit in a board's file system."""
+
+
 class DeviceError(PixelwireError):
     """Code on the board raised an exception. The message is the last line of the board's traceback.
 

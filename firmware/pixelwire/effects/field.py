@@ -20,9 +20,8 @@ if TYPE_CHECKING:
     from viper import ptr8, ptr16, ptr32
 
 _CORNERS = const(256)  # The lattice repeats after this many corners.
-_ROW = const(
-    23
-)  # The corners are kept in one list, in which the corner below another is this many further on.
+# The corners are kept in one list, in which the corner below another is this many further on.
+_ROW = const(23)
 _CELL = const(65536)  # A place on the lattice is a fixed-point number, with this many units to a cell.
 _CYCLE = const(16384)  # Time is a fixed-point number too, with this many units to a cycle.
 _CYCLES = const(4)  # All corners are back where they began after this many cycles.

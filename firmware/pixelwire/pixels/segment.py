@@ -152,7 +152,10 @@ class Segment(Drawable):
             self._write(self._places[place], colour)
 
     def fill(self, colour: "Colour", start: int = 0, stop: "int | None" = None) -> None:
-        """Give one colour to every pixel, or to those of the slice `[start:stop]`. It allocates nothing."""
+        """Give one colour to every pixel, or to those of the slice `[start:stop]`.
+
+        On pixelwire's own strips, it allocates nothing.
+        """
         start, stop = slice_end(start, 0, self.n), slice_end(stop, self.n, self.n)
         if self._library_class is None:  # MicroPython's own NeoPixel can fill only the whole of itself.
             for place in self._places[start:stop]:

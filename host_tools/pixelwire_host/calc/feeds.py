@@ -16,15 +16,8 @@ from math import pi
 
 from .sheet import Cabling, Sheet
 
-LARGEST_FUSE_A = {
-    10: 30,
-    12: 20,
-    14: 15,
-    16: 10,
-    18: 7,
-    20: 5,
-    22: 3,
-}  # These are the usual North American limits, by AWG.
+# These are the usual North American limits, by AWG.
+LARGEST_FUSE_A = {10: 30, 12: 20, 14: 15, 16: 10, 18: 7, 20: 5, 22: 3}
 
 _COPPER_OHM_MM2_A_METRE = 1 / 58  # This is annealed copper at 20 C.
 

@@ -17,9 +17,8 @@ from pixelwire_pio import timing
 from ..receivers.base import Receiver
 from ..trace import Times, Trace
 
-Pins = Mapping[
-    str, int
-]  # These are GPIO numbers by role, which is the driver's keyword for a pin, as in "clock".
+# These are GPIO numbers by role, which is the driver's keyword for a pin, as in "clock".
+Pins = Mapping[str, int]
 Options = Mapping[str, Any]  # These are the driver's other keyword arguments, as far as they were given.
 
 

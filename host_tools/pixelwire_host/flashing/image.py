@@ -11,7 +11,7 @@ from littlefs import LittleFS
 from littlefs.errors import LittleFSError
 
 from ..board.table import FLASH_ADDRESS, SECTOR_BYTES, BoardSpec
-from ..errors import PixelwireError
+from ..errors import NoRoomError, PixelwireError
 from .micropython.firmware import Firmware
 from .micropython.uf2 import to_pages, uf2_bytes
 
@@ -60,7 +60,7 @@ def file_system(spec: BoardSpec, files: dict[str, bytes]) -> bytes:
     except LittleFSError as error:
         if error.code != LittleFSError.Error.LFS_ERR_NOSPC:
             raise
-        raise PixelwireError(
+        raise NoRoomError(
             f"the files do not fit in the {spec.title}'s {spec.fs_blocks * SECTOR_BYTES // 1024} kB: "
             "make the program smaller"
         ) from None

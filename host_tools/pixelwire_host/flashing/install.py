@@ -222,15 +222,13 @@ def _plan_moves(
     if not any(path.startswith("lib/") for path in changed + removed):
         return staged, [*map(replace, pending), *removals]
     staged[_STAGED_STUB] = _STUB
-    if not files.kind(
-        _PACKAGE
-    ):  # The package's own modules then arrive with it, which saves a rename for each.
+    # The package's own modules then arrive with it, which saves a rename for each.
+    if not files.kind(_PACKAGE):
         for path in [path for path in pending if posixpath.dirname(path) == _PACKAGE]:
             stage(f"package/{posixpath.basename(path)}", wanted[path])
             pending.remove(path)
-    both = listed | listed_in(
-        wanted[MANIFEST]
-    )  # After a cut, any release can then clear up both sets of files.
+    # After a cut, any release can then clear up both sets of files.
+    both = listed | listed_in(wanted[MANIFEST])
     return staged, [
         (stage("both-manifests", manifest(both)), MANIFEST),
         _stub_move(files),

@@ -14,7 +14,7 @@ from pathlib import PurePosixPath
 
 from ..board.files import BoardFiles, Move
 from ..board.table import SECTOR_BYTES
-from ..errors import DeviceError, PixelwireError
+from ..errors import DeviceError, NoRoomError, PixelwireError
 from .files.clips import FOLDER as CLIPS_FOLDER
 from .files.library import differing
 from .files.space import FOLDER_BLOCKS, blocks_for, blocks_with_folders
@@ -36,10 +36,10 @@ def blocks_to_stage(files: BoardFiles, staged: dict[str, bytes], moves: list[Mov
 
 
 def check_free(files: BoardFiles, blocks: int, command: str) -> None:
-    """Raise PixelwireError unless the board has that many free blocks. The user is told to repeat `command`."""
+    """Raise NoRoomError unless the board has that many free blocks. The user is told to repeat `command`."""
     block_bytes, free_blocks = files.space()
     if blocks > free_blocks:
-        raise PixelwireError(
+        raise NoRoomError(
             f"the file system of {files.board.name} is full: the update needs {blocks * block_bytes // 1024} kB "
             f"and {free_blocks * block_bytes // 1024} kB is free; {_how_to_make_room(files)} and {command} again"
         )
@@ -50,7 +50,7 @@ def stage_and_move(
 ) -> None:
     """Write the `staged` files, whose paths lie in `STAGING`, check them, and then make the `moves` in order.
 
-    If they do not fit, PixelwireError is raised before anything is written. `command` is the one that the user
+    If they do not fit, NoRoomError is raised before anything is written. `command` is the one that the user
     is told to repeat after a failure, such as "flash".
     """
     check_free(files, blocks_to_stage(files, staged, moves), command)
@@ -62,7 +62,7 @@ def stage_and_move(
         with suppress(DeviceError):
             files.remove_tree(STAGING)
         if str(error).startswith((f"OSError: {errno.ENOSPC}", f"OSError: [Errno {errno.ENOSPC}]")):
-            raise PixelwireError(
+            raise NoRoomError(
                 f"the file system of {files.board.name} is full: {_how_to_make_room(files)} and {command} again"
             ) from None
         raise PixelwireError(

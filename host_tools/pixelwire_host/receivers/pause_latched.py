@@ -9,7 +9,7 @@ from .base import Frame, cut_ends
 from .checker import Violation
 from .spi import SpiReceiver
 
-# A pause that is too short to latch is taken for an attempt to, if it is longer than both this time and this many
+# A pause that is too short to latch counts as a failed latch if it is longer than both this time and this many
 # of the clock's usual low phases.
 _ATTEMPT_NS = 50_000
 _ATTEMPT_LOW_PHASES = 40

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
+from pixelwire import checks
 from pixelwire.chips import Chip
 
 from ..board import Board
@@ -25,12 +26,6 @@ from .scripts import UserScript
 from .wired import attach_strip, store_wiring, wiring_for_script
 
 _READ_WITHIN_NS = 3e9
-
-
-def _check_pin(name: str, pin: int) -> None:
-    """Raise ValueError, with `name` in its message, unless `pin` is the number of a GPIO."""
-    if pin not in range(COUNT):
-        raise ValueError(f"{name} must be a GPIO number from 0 to {COUNT - 1}, not {pin!r}")
 
 
 class _VirtualFastPort:
@@ -113,18 +108,18 @@ class VirtualBoard(Board):
         if not pins:
             raise ValueError("probe() needs a pin, as in probe(data=2)")
         for name, pin in pins.items():
-            _check_pin(name, pin)
+            checks.whole(name, pin, 0, COUNT - 1)
         return Probe(self.stepper.pins, pins, self.now_ns)
 
     def level(self, pin: int) -> int | None:
         """Return the level that the RP2040 drives on a GPIO, or None if the pin floats."""
-        _check_pin("the pin", pin)
+        checks.whole("the pin", pin, 0, COUNT - 1)
         self.stepper.catch_up()
         return self.stepper.pins.driven(pin)
 
     def short(self, pin: int, level: int) -> None:
         """Tie a pin to ground (0) or to the supply (1)."""
-        _check_pin("the pin", pin)
+        checks.whole("the pin", pin, 0, COUNT - 1)
         if level not in (0, 1):
             raise ValueError(f"the level must be 0 or 1, not {level!r}")
         self.stepper.catch_up()

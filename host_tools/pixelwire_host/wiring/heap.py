@@ -73,6 +73,8 @@ def heap_needed(strips: Sequence[StripWiring], listens: bool = False, effects_be
     From a PC they are verified, then streamed to over USB, and then play effects. Each step frees its buffers, but
     its code stays loaded. A board that `listens` to Wi-Fi does that in place of the last step, and from power-on.
     With `effects_beside`, its scenes play effects while it waits for a stream.
+
+    It does not count every gap that the steps leave. One strip of over 4,000 pixels may need a reset before the last.
     """
     pixels = sum(strip.n for strip in strips)
     channels = max((strip.chip.channels for strip in strips), default=0)

@@ -124,7 +124,8 @@ def _palette(colours: list[object], strips: Sequence[StripWiring], is_stored: bo
     """Return a palette's colours. In a file, a list of small numbers is refused, since it is surely one colour."""
     if not is_stored and len(colours) > 2 and all(type(each) is int and each <= 255 for each in colours):
         raise PixelwireError(
-            f'the palette {colours} is unclear: list its colours, as in [{colours}, "#0000ff"]'
+            f"the palette {colours} is unclear: put one colour's levels in brackets of their own, as in "
+            f'[{colours}, "red"], and write a packed blue in quotes, as in "#000080"'
         )
     return [_colour(each, strips, is_stored) for each in colours]
 

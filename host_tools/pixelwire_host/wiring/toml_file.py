@@ -23,7 +23,7 @@ _TYPOGRAPHY = {
 _NETWORK_NAME = re.compile(r'(network\s*=\s*["\u201c\u201e])([^"\u201c\u201d\n]*)', re.IGNORECASE)
 _PASSWORD_KEY = re.compile(r"pass|pwd|psk|secret|^pw$|key$", re.IGNORECASE)
 # A scene's keys include the names of strips and of options, such as "passage" and "passes".
-_PASSWORD_KEY_IN_A_SCENE = re.compile(r"passw|passphrase|pwd|psk", re.IGNORECASE)
+_PASSWORD_KEY_IN_A_SCENE = re.compile(r"^pass$|passw|passphrase|pwd|psk", re.IGNORECASE)
 _NO_PASSWORD_HERE = (
     "a wiring never holds the Wi-Fi password: remove that line, since `pixelwire flash` asks for it, "
     "or takes it from PIXELWIRE_WIFI_PASSWORD"

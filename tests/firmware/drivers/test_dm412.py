@@ -16,7 +16,7 @@ def show(pico, pins, pixels, options=""):
 
 
 def rested(pico, pins, n, **options):
-    """Set STI high and then attach a chain, which so sees no latch at power-on. Return the chain."""
+    """Return a chain that is attached once STI is high, so that it sees no latch at power-on."""
     if "sti" in pins:
         pico.run(f"import machine\nmachine.Pin({pins['sti']}, machine.Pin.OUT, value=1)")
     return pico.attach("dm412", n=n, **pins, **options)

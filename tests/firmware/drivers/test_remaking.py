@@ -80,9 +80,8 @@ class Model:
         tolerance = 2 if self.top > 255 else 1.01 if self.dither else 0.53
         budget = np.inf if self.max_ma is None else self.max_ma / CHANNEL_MA * self.top
         assert seen.sum() <= budget, "the frame draws more than max_ma"
-        if (
-            due.sum() + due.size * max(tolerance, self.top / 255) > budget
-        ):  # It may be dimmed, but only evenly.
+        # It may be dimmed, but only evenly.
+        if due.sum() + due.size * max(tolerance, self.top / 255) > budget:
             assert seen.sum() >= 0.9 * min(budget, due.sum()) - due.size * self.top / 255, "it is too dim"
             due, tolerance = due * seen.sum() / max(1, due.sum()), 4 * tolerance
         assert np.abs(seen - due).max() <= tolerance, "a level is wrong"

@@ -246,9 +246,8 @@ def slow_square_wave():
         tektronix_tds,
         lambda *samples: tektronix_tds(*samples, interval=False),
         lambda *samples: tektronix_tds(*samples, horizontal=None),
-        lambda *samples: tektronix_tds(
-            *samples, horizontal="us"
-        ),  # The interval shows that this is the screen's.
+        # The interval shows that this is the screen's.
+        lambda *samples: tektronix_tds(*samples, horizontal="us"),
         lambda *samples: tektronix_tds(*samples).replace(",", ";").replace(".", ","),
         tektronix_mso,
         lambda times, channels: tektronix_mso(times, {"a": channels["a"] > 2}, value="d"),

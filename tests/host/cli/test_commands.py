@@ -149,9 +149,8 @@ def test_diagnose_lists_open_leds(board, cli, monkeypatch):
 
 @pytest.mark.parametrize(("wired", "verdict"), [("BRG", 'order = "BRG"'), ("GRB", "the order GRB is right")])
 def test_diagnose_finds_the_order_from_what_the_user_sees(board, cli, monkeypatch, wired, verdict):
-    monkeypatch.setattr(
-        "pixelwire_host.commissioning._PIXELS_SEARCHED", 4
-    )  # Long frames are slow to emulate.
+    # Long frames are slow to emulate.
+    monkeypatch.setattr("pixelwire_host.commissioning._PIXELS_SEARCHED", 4)
     leds = board.attach("ws2812b", 2, 2, order=wired)
     monkeypatch.setattr("builtins.input", lambda _: ["red", "green", "blue"][np.argmax(leds.pixels[0])])
     done = cli("diagnose", "--chip=ws2812b", "--pin=2", "-n2")

@@ -185,9 +185,8 @@ def test_datagrams_that_a_slow_pc_loses_are_counted_and_said(simulated, tmp_path
     simulated.run("import socket\nport = socket.socket(2, 2)\nport.bind(('', 4048))")
     script = UserScript(tmp_path / "a.py", "")
     assert list(closing_warnings(simulated, script)) == []
-    for second in range(
-        20
-    ):  # They come 0.1 s apart, while the board stands still. The first and 0.5 s more are kept.
+    # They come 0.1 s apart, while the board stands still. The first and 0.5 s more are kept.
+    for second in range(20):
         simulated.network._hear((4048, b"x", lan._NOBODY, second))
     simulated.sleep(0.01)
     (warning,) = closing_warnings(simulated, script)

@@ -184,9 +184,8 @@ def test_the_longest_clip_that_is_accepted_fits_a_real_file_system():
     wiring, _ = files_for(LONG)
     library = build_for(None, source=True)
     room = free_bytes_for_clips(wiring.board, contents(wiring, library))
-    write_fseq(
-        "show.fseq", noise(room // 3030, 3000)
-    )  # A frame of noise takes a little over its 3,000 levels.
+    # A frame of noise takes a little over its 3,000 levels.
+    write_fseq("show.fseq", noise(room // 3030, 3000))
     files = contents(files_for(LONG + SHOW)[0], library)
     (path,) = [path for path in files if path.startswith(FOLDER)]
     assert len(files[path]) > room - 8192

@@ -41,9 +41,9 @@ def largest(board, chip, places, **more):
 
 
 def shrink_heap(board, wiring):
-    """Leave the board only as much heap as the estimate counts on."""
+    """Leave the board only as much heap as the estimate counts on, which must be no more than it has."""
     spare = f"gc.mem_free() + gc.mem_alloc() - {heap.heap_available(wiring.board)}"
-    board.run(f"import gc\ngc.collect()\nballast = bytearray(max(0, {spare}))")
+    board.run(f"import gc\ngc.collect()\nballast = bytearray({spare})")
 
 
 def edges_recorded(pico, strip):
@@ -90,9 +90,12 @@ def test_24_strips_of_512_load_and_verify_in_spite_of_their_warning():
         assert edges_recorded(pico, wiring.strips[0]) > 1000
 
 
-def test_a_wiring_at_the_limit_listens():
-    wifi = {"network": pico_w.NETWORK}
-    wiring = largest("pico_w", "ws2812b", [{"pin": pin} for pin in range(7)], stream="wifi", wifi=wifi)
+@pytest.mark.parametrize(
+    "places", [[{"pin": pin} for pin in range(7)], [{"pins": "0-7"}]], ids=["strips", "Parallel"]
+)
+def test_a_wiring_at_the_limit_listens(places):
+    wiring = largest("pico_w", "ws2812b", places, stream="wifi", wifi={"network": pico_w.NETWORK})
+    n = sum(strip.n for strip in wiring.strips) // sum(len(strip.pins) for strip in wiring.strips)
     with pico_w.flashed(wiring) as board:
         shrink_heap(board, wiring)
         board.start("import pixelwire.startup\npixelwire.startup.play()")
@@ -102,6 +105,6 @@ def test_a_wiring_at_the_limit_listens():
             assert board.seconds() < 10
         board.poll(0.6)
         last = board.attach("ws2812b", 6, 1)
-        board.access_point.send(ddp(b"\1\2\3", offset=3 * 6 * wiring.strips[0].n), DDP)
+        board.access_point.send(ddp(b"\1\2\3", offset=3 * 6 * n), DDP)
         board.poll(0.1)
         assert last.pixels == [(1, 2, 3)]

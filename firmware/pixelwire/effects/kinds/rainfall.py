@@ -23,12 +23,10 @@ if TYPE_CHECKING:
     from ...hints import Colour
 
 _SLOTS = const(256)  # A belt repeats after this many slots.
-_SLOT = const(
-    65536
-)  # A place on a belt has this many units to a slot, so the place within a slot is a shade.
-_COLUMN_OFFSET = const(
-    37
-)  # Each column starts this much further on in the random bytes, so neighbours differ.
+# A place on a belt has this many units to a slot, so the place within a slot is a shade.
+_SLOT = const(65536)
+# Each column starts this much further on in the random bytes, so neighbours differ.
+_COLUMN_OFFSET = const(37)
 _MEAN_PACE = 4.5  # A belt moves 3, 4, 5 or 6 slots for each one that `Rain` counts.
 
 

@@ -2,8 +2,9 @@
 
 - Saleae Logic 2 times its rows in seconds or in ISO 8601. A gap (`X`) inside a channel is refused.
 - Saleae Logic 1 has a column for each channel, or one `Data[Hex]` column, and may give sample numbers for times.
-- sigrok's options may be any `label`, `time`, `dedup` and `trigger`, a `comment` of one or two marks, and a `value`
-  of comma, semicolon, tab, space or bar. Each record must have its own line. With `header=false` it states no rate.
+- sigrok's CSV export may have any setting of its options `label`, `time`, `dedup` and `trigger`. Its `comment` mark
+  may be one or two characters, and its `value` separator a comma, semicolon, tab, space or bar. Each record must have
+  its own line. With `header=false` the file states no sample rate.
 """
 
 from __future__ import annotations

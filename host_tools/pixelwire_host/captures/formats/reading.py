@@ -40,7 +40,7 @@ def read_capture(
 def _read(
     path: Path, only: str | None, rate_hz: float | None, unit_ns: float | None, threshold_v: float | None
 ) -> Capture:
-    """Do the work of `read_capture`, whose errors do not yet name the file."""
+    """Read the file. `read_capture` adds the file's name to any error."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise CaptureError("it is not a file: name a .sr, .vcd or .csv file")

@@ -13,7 +13,7 @@ import pixelwire
 from pixelwire import clips
 
 from ...board.table import SECTOR_BYTES, BoardSpec
-from ...errors import PixelwireError, errors_at
+from ...errors import NoRoomError, PixelwireError, errors_at
 from ...wiring import StripWiring, Wiring
 from ...wiring.clips import clip_path, is_clip
 from ...wiring.looks import Look
@@ -98,7 +98,7 @@ def check_room(converted: Sequence[StoredClip], free_blocks: int, board_name: st
     room = max(0, largest.blocks - excess)
     seconds = int(10 * largest.seconds_within(room)) / 10
     cure = f"its first {seconds:g} s would fit, so add length = {seconds:g} to its look"
-    raise PixelwireError(
+    raise NoRoomError(
         f"the clip {largest.name} takes {'' if largest.is_whole else 'over '}{_kilobytes(largest.blocks)}, "
         f"and {board_name} has {_kilobytes(room)} for it{' beside the other clips' * (len(converted) > 1)}: "
         f"{cure if seconds else 'hardly any of it would fit, so remove some clips or other files'}"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...errors import DeviceError, LinkError, PixelwireError
+from ...errors import NoRoomError
 from ...wiring import STORED_PATH, Wiring
 from .clips import clip_files
 from .compiler import CannotCompile, Compiler, MpyFormat
@@ -31,13 +31,13 @@ class Build:
 
     @contextmanager
     def explaining_errors(self) -> Iterator[None]:
-        """Add the notice to an error such as a full file system, which a compiled library might not have caused."""
+        """Add the notice to an error about a full file system, which a compiled library might not have caused."""
         try:
             yield
-        except PixelwireError as error:
-            if not self.notice or isinstance(error, DeviceError | LinkError):
+        except NoRoomError as error:
+            if not self.notice:
                 raise
-            raise PixelwireError(f"{error}. {self.notice}") from None
+            raise NoRoomError(f"{error}. {self.notice}") from None
 
 
 def build_for(mpy: MpyFormat | None, source: bool = False, fs_blocks: int | None = None) -> Build:
@@ -95,7 +95,9 @@ def stored_text(wiring: Wiring) -> str:
 def _as_source(reason: str, fs_blocks: int | None) -> Build:
     """Return the library as source that fits in `fs_blocks`, with a notice that gives `reason` for that."""
     sources = library_files()
-    notice = f"The library goes on as source, which starts more slowly and needs more heap: {reason}."
+    notice = (
+        f"The library is being installed as source, which starts more slowly and needs more heap: {reason}."
+    )
     if fs_blocks is not None and blocks_with_folders(sources) > fs_blocks:
         sources = {path: shortened(path, source) for path, source in sources.items()}
         notice += " Its docstrings and comments are left out, since this board has no room for them."

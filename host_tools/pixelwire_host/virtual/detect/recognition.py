@@ -70,7 +70,7 @@ class Survey:
         self._sample: Signal | None = None  # It is a frame with both zeros and ones, if any has come.
         self._bits_seen: set[int] = set()
         self._brightest: NDArray[np.int64] = np.zeros(0, np.int64)  # It has each byte's highest value.
-        self._roughness = {3: 0, 4: 0}  # It sums `_roughness` over the frames, for RGB and for RGBW.
+        self._total_roughness = {3: 0, 4: 0}  # of all the frames, taken as RGB and as RGBW
         self._frames_read = 0
         self._chips: dict[int, Chip] = {}  # It caches the sample's chip, by the number of channels.
 
@@ -121,7 +121,7 @@ class Survey:
 
     def could_be_rgbw(self) -> bool:
         """Return whether the strip is taken for RGB only because that is more common than RGBW."""
-        doubtful = self._roughness[3] > 0 and self._roughness[4] <= self._roughness[3]
+        doubtful = self._total_roughness[3] > 0 and self._total_roughness[4] <= self._total_roughness[3]
         doubtful &= _roughness(self._brightest, 4) <= _roughness(self._brightest, 3)
         return doubtful and math.gcd(*self._sizes) % 12 == 0 and self._channels() == 3
 
@@ -141,8 +141,8 @@ class Survey:
             data = np.packbits(bits).astype(np.int64)
             self._brightest = np.pad(self._brightest, (0, max(0, len(data) - len(self._brightest))))
             self._brightest[: len(data)] = np.maximum(self._brightest[: len(data)], data)
-            for channels in self._roughness:
-                self._roughness[channels] += _roughness(data, channels)
+            for channels in self._total_roughness:
+                self._total_roughness[channels] += _roughness(data, channels)
 
     def _channels(self) -> int:
         """Return 3 for RGB or 4 for RGBW.
@@ -154,7 +154,7 @@ class Survey:
             return 4 if common % 4 == 0 else 3
         brightest = self._brightest
         white_unused = np.count_nonzero(brightest) >= 10 and not brightest[3::4].any()
-        smoother = 3 * self._roughness[4] < self._roughness[3]
+        smoother = 3 * self._total_roughness[4] < self._total_roughness[3]
         covers_evenly = 3 * _roughness(brightest, 4) < _roughness(brightest, 3)  # A moving dot does that.
         return 4 if white_unused or smoother or covers_evenly else 3
 

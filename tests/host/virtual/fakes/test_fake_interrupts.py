@@ -97,7 +97,8 @@ def spin():
         turns += 1
 _thread.start_new_thread(spin, ())"""
     pico.run(spinner)
-    pico.run("time.sleep_ms(2)")
+    # An emulator behind a port sleeps by the PC's clock.
+    pico.sleep(0.002 if pico.kind == "simulated" else 1)
     assert pico.eval("turns") > 100
     assert pico.run_for("while True:\n    pass", 0.002) == ""
     with pytest.raises(Exception, match="core1 in use"):

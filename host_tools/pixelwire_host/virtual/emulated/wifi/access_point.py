@@ -14,7 +14,7 @@ from .radio import EVERYONE, MAC, Radio
 
 BOARD_ADDRESS = str(IPv4Address(GUEST_IP))
 PC_ADDRESS = str(IPv4Address(GATEWAY_IP))
-LONGEST_DATAGRAM = 1472  # An Ethernet frame holds this many bytes of one.
+LONGEST_DATAGRAM = 1472  # An Ethernet frame holds this many bytes of UDP payload.
 
 _DHCP_PORT, _HOSTNAME_OPTION = 67, 12
 

@@ -57,9 +57,9 @@ class _Terminal:
         buffer[: len(data)] = data
         return len(data)
 
-    def readline(self, endings: tuple[bytes, ...] = (b"\n",)) -> bytes:
+    def readline(self, size: int = -1, *, endings: tuple[bytes, ...] = (b"\n",)) -> bytes:
         line = b""
-        while not line.endswith(endings):
+        while not line.endswith(endings) and len(line) != size:
             line += self.read(1)
         return line
 
@@ -93,7 +93,7 @@ def build_sys(context: Context) -> dict[str, Any]:
         **dict.fromkeys(("stdout", "stderr"), SimpleNamespace(write=terminal.write, buffer=terminal)),
         "stdin": SimpleNamespace(
             read=lambda size: _as_typed(terminal.read(size)),
-            readline=lambda: _as_typed(terminal.readline((b"\r", b"\n"))),
+            readline=lambda: _as_typed(terminal.readline(endings=(b"\r", b"\n"))),
             ready_events=terminal.ready_events,
             buffer=terminal,
         ),

@@ -58,9 +58,8 @@ def spi_classes(cpu: Cpu) -> dict[str, type]:
             settings, write = self._settings, cpu.mcu.write_uint32
             sent = np.frombuffer(as_bytes(data), np.uint8)
             clock, mosi = (1 << number_of(settings[name]) for name in ("sck", "mosi"))
-            half_period = math.ceil(
-                cpu.stepper.freq / (2 * settings["baudrate"])
-            )  # This is in system clocks.
+            # This is in system clocks.
+            half_period = math.ceil(cpu.stepper.freq / (2 * settings["baudrate"]))
             cpu.tick()
             level = None
             for bit in np.unpackbits(sent, bitorder="big" if settings["firstbit"] else "little").tolist():

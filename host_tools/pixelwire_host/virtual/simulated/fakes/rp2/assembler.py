@@ -114,7 +114,7 @@ class _Listing:
         for each in self.instructions:
             if each.cycles >> delay_bits:
                 raise PIOASMError("delay too large")
-            if each.level is not None and not side_pins:
+            if each.level is not None and not (side_pins + optional):
                 raise PIOASMError("no sideset")
             if each.level and each.level >> (side_pins + optional):
                 raise PIOASMError("sideset too large")
