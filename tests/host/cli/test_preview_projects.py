@@ -115,7 +115,9 @@ def test_a_script_that_leaks_is_ended(tmp_path):
     (tmp_path / "a.py").write_text(
         f"{RED}kept = []\nfor _ in range(10_000):\n    kept.append(b'x' * 100_000 + b'y')"
     )
-    command = [sys.executable, "-m", "pixelwire_host", "preview", "a.py"]
+    # On Linux a process starts with its parent's peak, so a small process stands between pytest and the command.
+    small_parent = [sys.executable, "-c", "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"]
+    command = [*small_parent, sys.executable, "-m", "pixelwire_host", "preview", "a.py"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, "R R R R" in done.stdout) == (1, True)
     assert "MemoryError: the script has taken over 256 MB" in done.stderr
