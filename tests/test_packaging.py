@@ -129,6 +129,7 @@ def test_a_wheel_and_a_git_url_install_the_same_files(from_wheel, from_git):
 
 
 @pytest.mark.stock
+@pytest.mark.sample  # A whole flash takes the emulator minutes, and test_flash_stock.py has one already.
 def test_an_installed_copy_flashes_and_verifies_a_bare_emulated_board(from_wheel):
     report = pixelwire_in(from_wheel, "flash", "--emulate", *STRIP)
     assert f"Copied {len(DEVICE_FILES) + 3} files" in report  # with the manifest, the wiring and boot.py

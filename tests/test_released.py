@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from device import clear_heap
 from pixelwire_host.cli import app
 from pixelwire_host.virtual.simulated import SimulatedBoard
 from pixelwire_host.wiring import Wiring, read_wiring
@@ -122,6 +123,7 @@ def test_the_boards_modules_keep_their_parameters():
 
 
 def test_the_boards_modules_keep_their_paths_and_names(pico):
+    clear_heap(pico)
     for path, lines in DEVICE.items():
         names = [line.partition("(")[0] for line in lines]
         pico.run(f"from {path} import {', '.join(name for name in names if '.' not in name)}")

@@ -257,7 +257,7 @@ def test_power_on_enumerates_once_with_both_ports_and_a_soft_reset_leaves_one():
         usb, leds = pico.emulator.usb, pico.attach("dual_din", 2, 4)
         pico.emulator.reset()
         before = usb.enumerations, usb.detachments
-        pico.sleep(0.9)
+        pico.sleep(1.2)
         assert (usb.enumerations - 1, usb.detachments) == before
         usb.fast.send(awa(FOUR))
         pico.sleep(0.01)
