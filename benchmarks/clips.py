@@ -57,7 +57,7 @@ def rows() -> None:
             gaps_ms = np.diff([frame.start_ns for frame in chains[0].frames])[-_TIMED_FRAMES:] / 1e6
             rate = 1000 / gaps_ms.mean()
             figure = f"{share:.0%} of the CPU, {rate:.1f} frames/s, gaps to {gaps_ms.max():.0f} ms"
-            report(f"clip of {N}: {name}", figure, "<= 50%, 40", share <= 0.5 and rate >= 39)
+            report(f"clip of {N}: {name}", figure, "at most 50%, 39 frames/s", share <= 0.5 and rate >= 39)
             heaps.append(board.eval("heap()"))
         growth = heaps[1] - heaps[0]
         report("clip 10 times as long: heap", f"{growth:+} bytes", "no growth", growth < 256)
