@@ -13,7 +13,7 @@ import typer
 
 from pixelwire import __version__
 
-from ..errors import PixelwireError
+from ..errors import DeviceError, PixelwireError
 from . import (
     calc,
     chips,
@@ -33,6 +33,11 @@ from . import (
     verify,
 )
 from .shared.options import with_groups
+
+_HEAP_IS_FULL = (
+    ". The board's heap is full, and what earlier commands and programs loaded stays in it until a reset. "
+    "Plug the board in again, and repeat the command. If it fails then too, use fewer pixels or simpler scenes"
+)
 
 app = typer.Typer(
     help="Drive LED chips from a Raspberry Pi Pico, and prove the waveform.",
@@ -89,6 +94,7 @@ def main() -> None:
     try:
         app(prog_name="pixelwire")
     except PixelwireError as error:
-        sys.exit(f"error: {error}")
+        is_heap_full = isinstance(error, DeviceError) and str(error).startswith("MemoryError")
+        sys.exit(f"error: {error}" + _HEAP_IS_FULL * is_heap_full)
     except OSError as error:
         sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")

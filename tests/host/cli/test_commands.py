@@ -13,7 +13,7 @@ from device import PRELUDE, ROOT
 from pixelwire_host.cli import diagnose
 from pixelwire_host.cli.shared import options
 from pixelwire_host.cli.shared.display import Display
-from pixelwire_host.errors import LinkError
+from pixelwire_host.errors import DeviceError, LinkError
 from pixelwire_host.flashing.files.contents import Build
 from pixelwire_host.virtual.simulated import SimulatedBoard
 
@@ -120,6 +120,17 @@ def test_run_prints_output_and_the_scripts_own_traceback(board, cli, tmp_path):
     assert (done.code, done.out) == (1, "[red]héllo\n")
     assert 'File "a.py", line 2' in done.err
     assert "ZeroDivisionError" in done.err
+
+
+@pytest.mark.parametrize(("error", "is_advised"), [("MemoryError", True), ("ValueError", False)])
+def test_a_full_heap_on_the_board_gets_its_cure(cli, monkeypatch, error, is_advised):
+    def fail(*_):
+        raise DeviceError(f"Traceback (most recent call last):\n{error}: its details")
+
+    monkeypatch.setattr("pixelwire_host.board.service.load", fail)
+    done = cli("verify", "--sim", "--chip", "ws2812b", "--pin", "2", "-n", "4")
+    assert (done.code, f"error: {error}: its details" in done.err) == (1, True)
+    assert ("Plug the board in again" in done.err) == is_advised
 
 
 def test_repl_binds_the_strips_and_helps(board, cli, monkeypatch):
