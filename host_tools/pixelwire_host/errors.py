@@ -32,6 +32,11 @@ class DeviceError(PixelwireError):
         super().__init__(self.traceback.rpartition("\n")[2])
         self.add_note(self.traceback)
 
+    @property
+    def is_heap_full(self) -> bool:
+        """Whether the exception was a MemoryError."""
+        return str(self).startswith("MemoryError")
+
 
 @contextmanager
 def errors_at(place: str) -> Iterator[None]:

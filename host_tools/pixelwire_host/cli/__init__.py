@@ -94,7 +94,7 @@ def main() -> None:
     try:
         app(prog_name="pixelwire")
     except PixelwireError as error:
-        is_heap_full = isinstance(error, DeviceError) and str(error).startswith("MemoryError")
+        is_heap_full = isinstance(error, DeviceError) and error.is_heap_full
         sys.exit(f"error: {error}" + _HEAP_IS_FULL * is_heap_full)
     except OSError as error:
         sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")

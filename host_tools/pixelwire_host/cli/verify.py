@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..errors import DeviceError
 from .shared.options import BoardOptions, WiringOptions
 from .shared.progress import progress
 from .shared.report import console, format_pixels, print_timings, print_violations
@@ -30,11 +31,21 @@ def verify(
     plot: Plot = None,
 ) -> None:
     """Send test patterns, have the board monitor its pins, and check pixels and timings."""
+    from ..serial_board import SerialBoard
+
     given = wiring_options.read()
     check_outputs(vcd, plot)
     with board_options.open(given) as board:
-        wiring = chosen_wiring(board, given, warn=not as_json)
-        result = _run(board, wiring)
+        try:
+            result = _run(board, chosen_wiring(board, given, warn=not as_json))
+        except DeviceError as error:
+            if not (error.is_heap_full and isinstance(board, SerialBoard)):
+                raise
+            typer.echo(
+                "Earlier commands or programs have filled the board's heap, so it is being reset.", err=True
+            )
+            board.restart()
+            result = _run(board, chosen_wiring(board, given, warn=False))
     if as_json:
         print(json.dumps(result.as_json()))
     else:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from device import PRELUDE, ROOT
+from device import PRELUDE, ROOT, clear_heap
 from pixelwire_host.cli import diagnose
 from pixelwire_host.cli.shared import options
 from pixelwire_host.cli.shared.display import Display
@@ -131,6 +131,22 @@ def test_a_full_heap_on_the_board_gets_its_cure(cli, monkeypatch, error, is_advi
     done = cli("verify", "--sim", "--chip", "ws2812b", "--pin", "2", "-n", "4")
     assert (done.code, f"error: {error}: its details" in done.err) == (1, True)
     assert ("Plug the board in again" in done.err) == is_advised
+
+
+@pytest.mark.stock
+@pytest.mark.virtual
+@pytest.mark.usefixtures("unhashed")
+def test_verify_resets_a_board_whose_heap_is_full_and_tries_once_more(board, cli):
+    clear_heap(board)
+    board.run("""import pixelwire.service.commands
+ballast = None
+try:
+    while True:
+        ballast = bytearray(3000), ballast
+except MemoryError:
+    ballast = ballast[1]""")
+    done = cli("verify", "--chip", "ws2816", "--pin", "2", "-n", "4")
+    assert (done.code, "PASSED" in done.out, "being reset" in done.err) == (0, True, True)
 
 
 def test_repl_binds_the_strips_and_helps(board, cli, monkeypatch):
